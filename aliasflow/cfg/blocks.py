@@ -1,0 +1,166 @@
+"""The nodes of a control flow graph. One statement is one block.
+
+`Primitive`, `Assign` and `Branch` are Lomet's primitives: each has `uses`, which come first, then
+`defines`, which kill, and `may_define`, which preserve. A `Call` gets its effects from its callees.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import ClassVar, TypeAlias
+
+from aliasflow.cfg.diagnostics import NOWHERE, Position
+from aliasflow.cfg.expressions import Expression, Part, Reference, subscripts_of, variables_read
+from aliasflow.cfg.variables import Variable
+
+
+@dataclass(frozen=True, slots=True)
+class Exit:
+    """A target that leaves the procedure: `RETURN`, `STOP`, or a named exit.
+
+    >>> Exit("return") == RETURN
+    True
+    """
+
+    name: str
+
+
+RETURN = Exit("return")
+STOP = Exit("stop")
+ENTRY = "entry"
+"""The block of the hypothetical definitions, Lomet's arc 0. No real block has this label."""
+UNKNOWN = "?"
+"""The callee that stands for any procedure with no source."""
+
+Label: TypeAlias = Hashable
+Target: TypeAlias = Label | Exit
+
+
+def default_label(index: int) -> str:
+    """The label of the block at `index` of its procedure, if the source gives it none."""
+    return f"_{index + 1}"
+
+
+@dataclass(frozen=True, slots=True)
+class Primitive:
+    """A block known only by its effects, such as input, output or a jump. Any target may follow.
+
+    >>> Primitive("top", (RETURN,), uses=(Variable("g"),)).uses
+    (<global g>,)
+    """
+
+    label: Label
+    targets: tuple[Target, ...]
+    uses: tuple[Variable, ...] = ()
+    defines: tuple[Variable, ...] = ()
+    may_define: tuple[Variable, ...] = ()
+    position: Position = NOWHERE
+
+
+@dataclass(frozen=True, slots=True)
+class Assign:
+    """`destination = value`, with no other effect. Assigning to a part does not kill.
+
+    >>> Assign("top", (RETURN,), Variable("g"), 1).defines
+    (<global g>,)
+    """
+
+    label: Label
+    targets: tuple[Target, ...]
+    destination: Reference
+    value: Expression
+    implicit: bool = False
+    """The source does not spell it out, as with the step of a loop, so it is no dead store."""
+    position: Position = NOWHERE
+    uses: tuple[Variable, ...] = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        located = subscripts_of(self.destination) if isinstance(self.destination, Part) else ()
+        object.__setattr__(self, "uses", variables_read(self.value, *located))
+
+    @property
+    def defines(self) -> tuple[Variable, ...]:
+        """The destination, if it is a whole variable."""
+        return () if isinstance(self.destination, Part) else (self.destination,)
+
+    @property
+    def may_define(self) -> tuple[Variable, ...]:
+        """The aggregate, if the destination is a part of one."""
+        return (self.destination.variable,) if isinstance(self.destination, Part) else ()
+
+
+@dataclass(frozen=True, slots=True)
+class Branch:
+    """Goes to the first of its two targets if `test` is not 0, and else to the second.
+
+    >>> Branch("top", ("top", RETURN), Variable("g")).uses
+    (<global g>,)
+    """
+
+    label: Label
+    targets: tuple[Target, ...]
+    test: Expression
+    position: Position = NOWHERE
+    uses: tuple[Variable, ...] = field(init=False, repr=False, compare=False)
+    defines: ClassVar[tuple[Variable, ...]] = ()
+    may_define: ClassVar[tuple[Variable, ...]] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "uses", variables_read(self.test))
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """A call of any one of `callees`. `targets` follow its return, and `exits` its named exits.
+
+    An argument that is a variable or a part is passed by reference, unless its formal is a value
+    formal. Any other expression is passed in a fresh temporary, and None is an absent argument.
+
+    A call `through` a variable calls the procedure that it holds. Its `callees` then stand for
+    values that come from outside the program. `Program.callees` resolves both kinds.
+
+    >>> Call("c1", (RETURN,), ("p",), exits=(("fail", STOP),)).following("fail")
+    (Exit(name='stop'),)
+    """
+
+    label: Label
+    targets: tuple[Target, ...]
+    callees: tuple[str, ...] = (UNKNOWN,)
+    arguments: tuple[Expression | None, ...] = ()
+    exits: tuple[tuple[str, Target], ...] = ()
+    through: Variable | None = None
+    position: Position = NOWHERE
+    uses: tuple[Variable, ...] = field(init=False, repr=False, compare=False)
+    """What is read before the call, whoever the callee is: subscripts and expression arguments."""
+
+    def __post_init__(self) -> None:
+        evaluated: list[Expression] = [self.through] if self.through else []
+        for argument in self.arguments:
+            if isinstance(argument, Part):
+                evaluated += subscripts_of(argument)
+            elif argument is not None and not isinstance(argument, Variable):
+                evaluated.append(argument)
+        object.__setattr__(self, "uses", variables_read(*evaluated))
+
+    def following(self, exit_name: str) -> tuple[Target, ...]:
+        """Where control goes when the callee leaves by the exit of that name."""
+        return tuple(target for name, target in self.exits if name == exit_name) or self.targets
+
+
+Block: TypeAlias = Primitive | Assign | Branch | Call
+
+
+def all_targets(block: Block) -> tuple[Target, ...]:
+    """Every target of a block, with those that follow a call's named exits."""
+    if isinstance(block, Call) and block.exits:
+        return block.targets + tuple(target for _, target in block.exits)
+    return block.targets
+
+
+def variables_named(block: Block) -> tuple[Variable, ...]:
+    """Every variable that a block mentions. One may be listed more than once."""
+    if not isinstance(block, Call):
+        return block.uses + block.defines + block.may_define
+    passed = [item.variable if isinstance(item, Part) else item for item in block.arguments]
+    return block.uses + tuple([item for item in passed if isinstance(item, Variable)])

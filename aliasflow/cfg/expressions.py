@@ -1,0 +1,145 @@
+"""Expressions: integer arithmetic where it is known, and an opaque operation everywhere else."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from aliasflow.cfg.variables import Variable
+
+OPAQUE = "?"
+"""The operator whose result is unknown. It says only that its operands are read."""
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    """An operator of `UNARY` or `BINARY`, or `OPAQUE`, applied to operands.
+
+    As an argument, unary `+` passes a copy of its operand.
+
+    >>> Operation("+", (1, 2)).operands
+    (1, 2)
+    """
+
+    operator: str
+    operands: tuple[Expression, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Section:
+    """The subscripts from `lower` to `upper`. None is the declared bound, or a step of 1.
+
+    >>> Section(1, 5).step is None
+    True
+    """
+
+    lower: Expression | None = None
+    upper: Expression | None = None
+    step: Expression | None = None
+
+
+Selector: TypeAlias = "str | tuple[Expression | Section, ...]"
+"""A component's name, or a list of subscripts. Different components never share storage."""
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """A part of an aggregate, such as `a[i].f`. With no selectors, it is some unknown part.
+
+    >>> Part(Variable("a", aggregate=True), ((3,), "f")).variable.name
+    'a'
+    """
+
+    variable: Variable
+    selectors: tuple[Selector, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class ProcedureValue:
+    """A procedure as a value. A nested one carries the current generation of its hosts' variables.
+
+    >>> ProcedureValue("compare").name
+    'compare'
+    """
+
+    name: str
+
+
+Reference: TypeAlias = Variable | Part
+Expression: TypeAlias = int | Variable | Part | Operation | ProcedureValue
+
+
+def _quotient(dividend: int, divisor: int) -> int:
+    magnitude = abs(dividend) // abs(divisor)
+    return magnitude if (dividend < 0) == (divisor < 0) else -magnitude
+
+
+def _modulo(dividend: int, divisor: int) -> int:
+    if divisor <= 0:
+        raise ZeroDivisionError("mod needs a positive divisor")
+    return dividend % divisor
+
+
+UNARY: Mapping[str, Callable[[int], int]] = {
+    "+": operator.pos,
+    "-": operator.neg,
+    "not": lambda operand: int(not operand),
+}
+# Truth is 1 and falsehood 0. Division truncates, and `%` is its remainder; `mod` is never negative.
+# All three raise ZeroDivisionError where they are undefined.
+BINARY: Mapping[str, Callable[[int, int], int]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": _quotient,
+    "%": lambda dividend, divisor: dividend - divisor * _quotient(dividend, divisor),
+    "mod": _modulo,
+    "<": lambda left, right: int(left < right),
+    "<=": lambda left, right: int(left <= right),
+    ">": lambda left, right: int(left > right),
+    ">=": lambda left, right: int(left >= right),
+    "==": lambda left, right: int(left == right),
+    "!=": lambda left, right: int(left != right),
+    "and": lambda left, right: int(bool(left and right)),
+    "or": lambda left, right: int(bool(left or right)),
+}
+
+
+def base_of(reference: Reference) -> Variable:
+    """The variable that a reference is, or is a part of."""
+    return reference if isinstance(reference, Variable) else reference.variable
+
+
+def subscripts_of(part: Part) -> Iterator[Expression]:
+    """The expressions that are evaluated to locate a part."""
+    for selector in part.selectors:
+        if isinstance(selector, str):
+            continue
+        for subscript in selector:
+            if isinstance(subscript, Section):
+                bounds = (subscript.lower, subscript.upper, subscript.step)
+                yield from (bound for bound in bounds if bound is not None)
+            else:
+                yield subscript
+
+
+def leaves_of(expressions: Iterable[Expression]) -> list[int | Variable | ProcedureValue]:
+    """The constants, variables and procedure values within some expressions, outermost first."""
+    leaves: list[int | Variable | ProcedureValue] = []
+    pending = list(expressions)
+    for expression in pending:
+        if isinstance(expression, Operation):
+            pending += expression.operands
+        elif isinstance(expression, Part):
+            leaves.append(expression.variable)
+            pending += subscripts_of(expression)
+        else:
+            leaves.append(expression)
+    return leaves
+
+
+def variables_read(*expressions: Expression) -> tuple[Variable, ...]:
+    """The variables that evaluating the expressions reads, each once."""
+    return tuple({leaf: None for leaf in leaves_of(expressions) if isinstance(leaf, Variable)})

@@ -1,0 +1,133 @@
+"""A whole program: procedures, globals, and the facts that follow from their text alone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
+from functools import cached_property
+
+from aliasflow.cfg.blocks import Call
+from aliasflow.cfg.callgraph import CallGraph
+from aliasflow.cfg.diagnostics import InputError, Notice, unknown_name
+from aliasflow.cfg.procedure import Procedure
+from aliasflow.cfg.procedure_values import ProcedureValues, mentions_procedure_values
+from aliasflow.cfg.rewriting import adopt
+from aliasflow.cfg.scope import Scope, global_names, overlap_table
+from aliasflow.cfg.validation import validate_globals, validate_procedure
+from aliasflow.cfg.variables import Variable
+
+
+class Program:
+    """An immutable, well-formed program. Iterating gives its procedures.
+
+    A callee that is not among them has no source: it may use and define its arguments and every
+    global, call any procedure that it is given, and leave by any exit.
+
+    >>> from aliasflow.cfg import RETURN
+    >>> program = Program([Procedure("p", blocks=(Call(1, (RETURN,), ("q",)),))])
+    >>> program["p"], "q" in program
+    (<procedure p()>, False)
+    """
+
+    def __init__(
+        self,
+        procedures: Iterable[Procedure],
+        globals: Iterable[Variable] = (),
+        overlaps: Iterable[tuple[Variable, Variable]] = (),
+        warnings: Iterable[Notice] = (),
+    ) -> None:
+        by_name: dict[str, Procedure] = {}
+        for procedure in procedures:
+            if by_name.setdefault(procedure.name, procedure) is not procedure:
+                raise InputError(f"{procedure.name} is defined twice", procedure.position)
+        self.procedures: Mapping[str, Procedure] = by_name
+        self.globals = tuple(globals)
+        self.overlaps = tuple(overlaps)
+        """Pairs of globals that may share storage."""
+        self.warnings = tuple(warnings)
+        """What the front ends treated conservatively."""
+        self._global_names = global_names(self.globals)
+        self._global_overlaps = overlap_table(self.overlaps, {})
+        self._scopes: dict[str, Scope] = {}
+        validate_globals(self)
+        for procedure in self:
+            validate_procedure(self, procedure)
+
+    def __repr__(self) -> str:
+        return f"<program of {len(self)} procedures and {len(self.globals)} globals>"
+
+    def __iter__(self) -> Iterator[Procedure]:
+        return iter(self.procedures.values())
+
+    def __len__(self) -> int:
+        return len(self.procedures)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.procedures
+
+    def __getitem__(self, name: str) -> Procedure:
+        """The procedure of that name, in any letter case if its language ignores case."""
+        if name in self.procedures:
+            return self.procedures[name]
+        folded = self.procedures.get(str(name).lower())
+        if folded is not None and folded.language.ignores_case:
+            return folded
+        raise unknown_name("procedure", name, self.procedures)
+
+    def scope(self, procedure: Procedure) -> Scope:
+        """The names that a procedure of this program can use."""
+        if procedure.name not in self._scopes:
+            chain = [procedure]
+            while (parent := chain[-1].parent) is not None:
+                chain.append(self.procedures[parent])
+            self._scopes[procedure.name] = Scope(chain, self._global_names, self._global_overlaps)
+        return self._scopes[procedure.name]
+
+    def callees(self, call: Call) -> tuple[str, ...]:
+        """The names of all that a call may call. One that is not in the program has no source."""
+        return call.callees if call.through is None else self.procedure_values.callees(call)
+
+    @cached_property
+    def procedure_values(self) -> ProcedureValues:
+        """Which procedures each variable may hold."""
+        return ProcedureValues(self.procedures)
+
+    @cached_property
+    def call_graph(self) -> CallGraph:
+        """Who calls whom."""
+        return CallGraph({procedure.name: self._invoked_by(procedure) for procedure in self})
+
+    def _invoked_by(self, procedure: Procedure) -> tuple[str, ...]:
+        names: dict[str, None] = {}
+        for call in procedure.calls:
+            names.update(dict.fromkeys(self.callees(call)))
+            names.update(dict.fromkeys(self.procedure_values.closures(call)))
+        return tuple(names)
+
+    def replace(self, procedure: Procedure) -> Program:
+        """A new program with `procedure` added, or in place of the one of its name.
+
+        It may come from another program: its variables are matched with these by name.
+        """
+        old = self.procedures.get(procedure.name)
+        changed = adopt(self, procedure)
+        program = copy(self)
+        program.procedures = {**self.procedures, **{new.name: new for new in changed}}
+        program._scopes = {}
+        if old is None or not self._calls_alike(old, changed[0]):
+            for derived in ("procedure_values", "call_graph"):
+                vars(program).pop(derived, None)
+        same_interface = old is not None and _interface(old) == _interface(changed[0])
+        for affected in changed if same_interface else [*changed, *program]:
+            validate_procedure(program, affected)
+        return program
+
+    def _calls_alike(self, old: Procedure, new: Procedure) -> bool:
+        if _interface(old) != _interface(new) or any(map(mentions_procedure_values, (old, new))):
+            return False
+        return self._invoked_by(old) == self._invoked_by(new)
+
+
+def _interface(procedure: Procedure) -> object:
+    """All that the well-formedness and the resolution of calls in other procedures depend on."""
+    return procedure.formals, procedure.exits, procedure.parent, procedure.main, procedure.public

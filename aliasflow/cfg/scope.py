@@ -1,0 +1,103 @@
+"""What a procedure calls each variable, and which variable a name means there."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+
+from aliasflow.cfg.diagnostics import unknown_name
+from aliasflow.cfg.procedure import Procedure
+from aliasflow.cfg.variables import Variable
+
+Overlaps = Mapping[Variable, tuple[Variable, ...]]
+
+
+def overlap_table(pairs: Iterable[tuple[Variable, Variable]], base: Overlaps) -> Overlaps:
+    """`base`, and both directions of some more pairs."""
+    added: dict[Variable, dict[Variable, None]] = {}
+    for pair in pairs:
+        for one, other in (pair, pair[::-1]):
+            if one not in added:
+                added[one] = dict.fromkeys(base.get(one, ()))
+            added[one][other] = None
+    return {**base, **{one: tuple(others) for one, others in added.items()}} if added else base
+
+
+def global_names(variables: Sequence[Variable]) -> Mapping[str, Variable]:
+    """Each global by its qualified name, and by its plain name unless that is ambiguous."""
+    namesakes: dict[str, list[Variable]] = {}
+    for variable in variables:
+        namesakes.setdefault(variable.name, []).append(variable)
+    names = {name: found[0] for name, found in namesakes.items() if len(found) == 1}
+    names.update((variable.name, variable) for variable in variables if not variable.group)
+    names.update((variable.qualified_name, variable) for variable in variables)
+    return names
+
+
+class Scope:
+    """The variables that one procedure can name: its own, its hosts' and the globals.
+
+    >>> from aliasflow.cfg import RETURN, Primitive, Program, Role
+    >>> local, shadowed = Variable("x", Role.LOCAL, "p"), Variable("x")
+    >>> p = Procedure("p", locals=(local,), blocks=(Primitive(1, (RETURN,)),))
+    >>> scope = Program([p], [shadowed]).scope(p)
+    >>> scope["x"], scope.name_of(shadowed)
+    (<local p::x>, '::x')
+    """
+
+    def __init__(
+        self, chain: Sequence[Procedure], globals: Mapping[str, Variable], overlaps: Overlaps
+    ) -> None:
+        self.chain = chain
+        """The procedure, then those that enclose it, from the inside out."""
+        self._owners = {None, *(procedure.name for procedure in chain)}
+        self._globals = globals
+        self._global_overlaps = overlaps
+
+    def __getitem__(self, name: str | Variable) -> Variable:
+        """The variable that a name means here."""
+        procedure = self.chain[0]
+        if isinstance(name, Variable):
+            name = name.qualified_name
+        variable = self.get(name)
+        if variable is None and procedure.language.ignores_case:
+            variable = self.get(name.lower())
+        if variable is None:
+            known = [name for name in (*self._globals, *self._declared) if name[:2] != "::"]
+            raise unknown_name("variable", name, known, within=procedure.name)
+        return variable
+
+    def get(self, name: str) -> Variable | None:
+        """The variable with exactly this plain or qualified name, if there is one."""
+        return self._declared.get(name) or self._globals.get(name)
+
+    def sees(self, variable: Variable) -> bool:
+        """Whether the variable exists here, even if its plain name is shadowed."""
+        return variable.owner in self._owners
+
+    def name_of(self, variable: Variable) -> str:
+        """The name that means the variable here: the source's own, unless that is shadowed."""
+        if variable.owner == self.chain[0].name:
+            return variable.name
+        name = self._synonyms.get(variable, variable.name)
+        return name if self.get(name) is variable else variable.qualified_name
+
+    @cached_property
+    def overlaps(self) -> Overlaps:
+        """For each variable, those that may share its storage by local aliasing."""
+        pairs = (pair for procedure in self.chain for pair in procedure.overlaps)
+        return overlap_table(pairs, self._global_overlaps)
+
+    @cached_property
+    def _declared(self) -> dict[str, Variable]:
+        names: dict[str, Variable] = {}
+        for procedure in reversed(self.chain):
+            names.update(procedure.synonyms)
+            for variable in procedure.variables:
+                names[variable.name] = names[variable.qualified_name] = variable
+        return names
+
+    @cached_property
+    def _synonyms(self) -> dict[Variable, str]:
+        pairs = [pair for procedure in self.chain for pair in procedure.synonyms]
+        return {variable: name for name, variable in reversed(pairs)}

@@ -1,0 +1,119 @@
+"""Variables. Each is one object, compared by identity, so a shadowed name is never confused."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING, NamedTuple
+
+from aliasflow.cfg.diagnostics import NOWHERE, Position
+
+if TYPE_CHECKING:
+    from aliasflow.cfg.expressions import Expression
+
+
+class Role(StrEnum):
+    """Where a variable's storage comes from.
+
+    >>> Role("value").is_formal
+    True
+    """
+
+    GLOBAL = "global"
+    REFERENCE = "reference"
+    VALUE = "value"
+    RESULT = "result"  # a function's result: its last formal, by reference, and never aliased
+    LOCAL = "local"
+    TEMPORARY = "temporary"  # a local that a front end made up; findings never name it
+
+    @property
+    def is_formal(self) -> bool:
+        """Whether a call supplies the variable."""
+        return self in (Role.REFERENCE, Role.VALUE, Role.RESULT)
+
+
+class Intent(StrEnum):
+    """The direction in which a formal carries data.
+
+    >>> print(Intent.INOUT)
+    inout
+    """
+
+    IN = "in"
+    OUT = "out"
+    INOUT = "inout"
+
+
+class Dimension(NamedTuple):
+    """The declared bounds of one subscript, as evaluated on entry to the declaring procedure.
+
+    An `upper` of None takes its extent from the actual argument.
+
+    >>> Dimension(1, 10).upper
+    10
+    """
+
+    lower: Expression = 1
+    upper: Expression | None = None
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Variable:
+    """A named piece of storage.
+
+    >>> Variable("x", Role.LOCAL, owner="p", type="int")
+    <local p::x>
+    """
+
+    name: str
+    role: Role = Role.GLOBAL
+    owner: str | None = None
+    """The procedure that declares it, or None for a global."""
+    type: str | None = None
+    """The type of its scalars. None may alias anything, so records and the heap have none."""
+    aggregate: bool = False
+    shape: tuple[Dimension, ...] = ()
+    """An array's bounds, first subscript varying fastest, where they are known."""
+    length: Expression | None = None
+    """A string's declared length. None for other types, and where the actual argument sets it."""
+    group: str = ""
+    """What tells a global from others of its name: a module, a COMMON block, a saving routine."""
+    intent: Intent | None = None
+    documented_intent: Intent | None = None
+    position: Position = NOWHERE
+
+    @property
+    def qualified_name(self) -> str:
+        """A name that no other variable of the program has, such as `p::x` or `::g`."""
+        return f"{self.owner or self.group}::{self.name}"
+
+    @property
+    def by_reference(self) -> bool:
+        """Whether it is a formal that stands for its argument's storage."""
+        return self.role is Role.REFERENCE or self.role is Role.RESULT
+
+    @property
+    def holds_procedure(self) -> bool:
+        """Whether its type is `proc` or `proc(SIGNATURE)`. Only these can be called through."""
+        return self.type is not None and self.type.partition("(")[0] == "proc"
+
+    def __repr__(self) -> str:
+        return f"<{self.role} {self.qualified_name.removeprefix('::')}>"
+
+
+def can_alias(first: Variable, second: Variable) -> bool:
+    """Whether some well-typed call can make the two names one variable.
+
+    That takes a reference formal, and another one or a variable that is older than the call.
+    """
+    if first is second or (first.type and second.type and first.type != second.type):
+        return False
+    return _can_stand_for(first, second) or _can_stand_for(second, first)
+
+
+def _can_stand_for(formal: Variable, other: Variable) -> bool:
+    if formal.role is not Role.REFERENCE:
+        return False
+    if other.owner == formal.owner:
+        return other.role is Role.REFERENCE
+    return other.role is not Role.TEMPORARY

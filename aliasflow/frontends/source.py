@@ -1,0 +1,65 @@
+"""Reads source files as people save them. This is the only place that opens one."""
+
+import codecs
+from pathlib import Path
+
+from aliasflow.cfg import InputError, Position, limits
+
+# UTF-32 comes first: its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_SAMPLE_BYTES = 4096
+
+
+def read_source(path: str | Path) -> str:
+    """A file's text, with each line ending in `\\n`, and with no mark, form feed or last Ctrl-Z."""
+    start = Position(str(path), 1, 1)
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", Position(str(path))) from None
+    if len(data) > limits.FILE_BYTES:
+        raise limits.over_limit("bytes in a file", limits.FILE_BYTES, start)
+    text = _decode(data, start)
+    if "\0" in text:
+        raise InputError("this is a binary file, not source text", start)
+    return clean_text(text)
+
+
+def clean_text(text: str) -> str:
+    """Text with plain line endings and no stray control marks. Line numbers do not change."""
+    text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    if "\x1a" in text and text.rstrip().endswith("\x1a"):
+        text = text.rstrip().rstrip("\x1a")
+    if "\f" in text:
+        # A page break at the start of a line takes no column, which matters in fixed form.
+        text = "\n".join(line.lstrip("\f").replace("\f", " ") for line in text.split("\n"))
+    return text if text.endswith("\n") or not text else text + "\n"
+
+
+def _decode(data: bytes, start: Position) -> str:
+    declared = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = declared or _unmarked_utf16(data[:_SAMPLE_BYTES]) or "utf-8"
+    if encoding.startswith("utf-16") and len(data) % 2:
+        data = data.removesuffix(b"\x1a")
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if not encoding.startswith("utf-8"):
+            raise InputError(f"this is not valid {encoding}: {error.reason}", start) from None
+        # Names are ASCII, so the code page matters only to comments and strings.
+        return data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
+
+
+def _unmarked_utf16(sample: bytes) -> str | None:
+    """Source is mostly ASCII, so in UTF-16 nearly every other byte is zero."""
+    for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+        if sample[high::2].count(0) > 0.4 * len(sample) and 0 not in sample[low::2]:
+            return encoding
+    return None
