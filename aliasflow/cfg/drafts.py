@@ -1,0 +1,69 @@
+"""A program whose names are not yet resolved. The builder and the `.flow` reader both write one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from aliasflow.cfg.assembler import NEXT, Mark
+from aliasflow.cfg.blocks import Block, Exit, Label
+from aliasflow.cfg.diagnostics import NOWHERE, Position
+from aliasflow.cfg.procedure import Procedure
+from aliasflow.cfg.variables import Variable
+
+
+class Name(NamedTuple):
+    """A variable or a procedure, as it is written. In an expression it stands for a variable."""
+
+    text: str
+    position: Position = NOWHERE
+
+
+class ProcedureName(NamedTuple):
+    """Stands for a procedure value in an expression."""
+
+    name: Name
+
+
+class Jump(NamedTuple):
+    """A target that is a label."""
+
+    label: Label
+    position: Position = NOWHERE
+
+
+@dataclass(slots=True)
+class Statement:
+    """A block of some `kind`. Its `fields` hold a `Name` wherever the block will hold a variable."""
+
+    kind: Callable[..., Block]
+    fields: dict[str, Any]
+    targets: Sequence[Jump | Exit | Mark] = (NEXT,)
+    exits: Sequence[tuple[str, Jump | Exit | Mark]] = ()
+    callees: Sequence[Name] = ()
+    label: Label | None = None
+    position: Position = NOWHERE
+
+
+@dataclass(slots=True)
+class Draft:
+    """A procedure. The `header` has its name, flags and position; the rest is still to be added."""
+
+    header: Procedure
+    parent: Name | None = None
+    variables: list[Variable] = field(default_factory=list)
+    synonyms: list[tuple[str, Name]] = field(default_factory=list)
+    overlaps: list[tuple[Name, Name]] = field(default_factory=list)
+    statements: list[Statement] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class Unit:
+    """What one file, or one builder, declares."""
+
+    globals: list[Variable] = field(default_factory=list)
+    overlaps: list[tuple[Name, Name]] = field(default_factory=list)
+    externs: list[str] = field(default_factory=list)
+    """The names that may be called though no procedure has them."""
+    drafts: list[Draft] = field(default_factory=list)
