@@ -35,7 +35,7 @@ class Jump(NamedTuple):
 
 @dataclass(slots=True)
 class Statement:
-    """A block of some `kind`. Its `fields` hold a `Name` wherever the block will hold a variable."""
+    """A block of some `kind`. Its `fields` hold a `Name` where the block holds a variable."""
 
     kind: Callable[..., Block]
     fields: dict[str, Any]

@@ -245,7 +245,7 @@ def _body(blocks: Sequence[Block], writer: _Writer) -> Iterator[str]:
 
 
 def _label_names(blocks: Sequence[Block]) -> Mapping[Label, str]:
-    """A distinct string for each label. An object's own text may hold its address, so is not used."""
+    """A distinct string for each label. An object's own text may be just its address."""
     taken = {ENTRY, *(block.label for block in blocks if isinstance(block.label, str))}
     names: dict[Label, str] = {}
     for index, block in enumerate(blocks):
