@@ -1,0 +1,52 @@
+"""The standard functions. None has a side effect, so each is an expression."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from aliasflow.frontends.pascal.types import BOOLEAN, CHAR, INTEGER, REAL, STRING, Ordinal, Type
+from aliasflow.frontends.pascal.values import Value, binary, successor
+
+
+class Function(NamedTuple):
+    """How many arguments a function takes, and what it makes of them."""
+
+    least: int
+    most: int | None
+    result: Callable[..., Value]
+
+
+def _gives(type: Type, least: int = 1, most: int | None = 1) -> Function:
+    return Function(least, most, partial(Value.unknown, type))
+
+
+def _renumbered(type: Type, operand: Value) -> Value:
+    return Value(operand.stored_as(type), type, operand.depth)
+
+
+def _odd(operand: Value) -> Value:
+    return binary("=", binary("mod", operand, Value(2, INTEGER)), Value(1, INTEGER))
+
+
+def _same_type(operand: Value) -> Value:
+    return Value.unknown(INTEGER if isinstance(operand.type, Ordinal) else operand.type, operand)
+
+
+FUNCTIONS = {
+    "ord": Function(1, 1, partial(_renumbered, INTEGER)),
+    "chr": Function(1, 1, partial(_renumbered, CHAR)),
+    "succ": Function(1, 1, partial(successor, step=1)),
+    "pred": Function(1, 1, partial(successor, step=-1)),
+    "odd": Function(1, 1, _odd),
+    **dict.fromkeys(["abs", "sqr"], Function(1, 1, _same_type)),
+    **dict.fromkeys(["sin", "cos", "exp", "ln", "sqrt", "arctan"], _gives(REAL)),
+    **dict.fromkeys(["trunc", "round"], _gives(INTEGER)),
+    **dict.fromkeys(["eof", "eoln"], _gives(BOOLEAN, 0)),
+    # Extensions.
+    **dict.fromkeys(["length", "card"], _gives(INTEGER)),
+    **dict.fromkeys(["frac", "int"], _gives(REAL)),
+    "upcase": _gives(CHAR),
+    "pos": _gives(INTEGER, 2, 2),
+    "copy": _gives(STRING, 3, 3),
+    "concat": _gives(STRING, 1, None),
+}
