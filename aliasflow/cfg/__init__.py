@@ -15,6 +15,7 @@ from aliasflow.cfg.blocks import (
     Primitive,
     Target,
 )
+from aliasflow.cfg.builder import Builder, ProcedureBuilder
 from aliasflow.cfg.callgraph import CallGraph
 from aliasflow.cfg.diagnostics import NOWHERE, InputError, Notice, Position, UnknownNameError
 from aliasflow.cfg.expressions import (
@@ -26,6 +27,7 @@ from aliasflow.cfg.expressions import (
     Reference,
     Section,
 )
+from aliasflow.cfg.graphs import from_networkx, to_networkx
 from aliasflow.cfg.procedure import Language, Procedure
 from aliasflow.cfg.program import Program
 from aliasflow.cfg.scope import Scope
@@ -43,6 +45,7 @@ __all__ = [
     "Assign",
     "Block",
     "Branch",
+    "Builder",
     "Call",
     "CallGraph",
     "Dimension",
@@ -59,6 +62,7 @@ __all__ = [
     "Position",
     "Primitive",
     "Procedure",
+    "ProcedureBuilder",
     "ProcedureValue",
     "Program",
     "Reference",
@@ -68,4 +72,6 @@ __all__ = [
     "Target",
     "UnknownNameError",
     "Variable",
+    "from_networkx",
+    "to_networkx",
 ]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from aliasflow.cfg.assembler import NEXT, Mark
 from aliasflow.cfg.blocks import Block, Exit, Label
-from aliasflow.cfg.diagnostics import NOWHERE, Position
+from aliasflow.cfg.diagnostics import NOWHERE, InputError, Position
 from aliasflow.cfg.procedure import Procedure
 from aliasflow.cfg.variables import Variable
 
@@ -67,3 +67,11 @@ class Unit:
     externs: list[str] = field(default_factory=list)
     """The names that may be called though no procedure has them."""
     drafts: list[Draft] = field(default_factory=list)
+
+
+def in_block(
+    error: InputError, draft: Draft, label: Label, index: int, position: Position
+) -> InputError:
+    """An error that has no place in any text, told by its block instead."""
+    block = index + 1 if label is None else repr(label)
+    return type(error)(f"block {block} of {draft.header.name}: {error.message}", position)

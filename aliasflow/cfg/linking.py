@@ -12,15 +12,12 @@ from aliasflow.cfg import limits
 from aliasflow.cfg.assembler import Assembler, Mark
 from aliasflow.cfg.blocks import UNKNOWN, Block, Call, Exit, Label, Primitive
 from aliasflow.cfg.diagnostics import InputError, Notice, unknown_name
-from aliasflow.cfg.drafts import Draft, Jump, Name, ProcedureName, Unit
+from aliasflow.cfg.drafts import Draft, Jump, Name, ProcedureName, Unit, in_block
 from aliasflow.cfg.expressions import Operation, Part, ProcedureValue, Section, variables_read
 from aliasflow.cfg.procedure import Procedure
 from aliasflow.cfg.program import Program
 from aliasflow.cfg.scope import Scope, global_names
 from aliasflow.cfg.variables import Dimension, Variable
-
-# Stands for the top level, where only globals are visible.
-_TOP = Procedure("")
 
 
 class Linker:
@@ -35,8 +32,9 @@ class Linker:
         self.warnings: list[Notice] = []
         self._units = units
         self._incomplete = incomplete
-        self._own_globals = _declare((v for unit in units for v in unit.globals), None)
-        self._globals = global_names([*(base.globals if base else ()), *self._own_globals])
+        self.globals = _declare((v for unit in units for v in unit.globals), None)
+        self._global_names = global_names([*(base.globals if base else ()), *self.globals])
+        self._top = _Names(self, Scope([Procedure("")], self._global_names, {}), {})
         self._headers = dict(base.procedures) if base else {}
         self._externs = {UNKNOWN}.union(*(unit.externs for unit in units))
         if base is not None:
@@ -44,11 +42,9 @@ class Linker:
 
     def program(self, renamings: Sequence[dict[str, str]] = ()) -> Program:
         """The program. `renamings` gives, for each unit, new names for some of its procedures."""
-        procedures = self.procedures(renamings)
-        top = _Names(self, Scope([_TOP], self._globals, {}), {})
-        overlaps = [top.resolve(pair) for unit in self._units for pair in unit.overlaps]
+        procedures, overlaps = self.procedures(renamings), self.overlaps()
         self.warnings += _idle_handlers({procedure.name: procedure for procedure in procedures})
-        return Program(procedures, self._own_globals, overlaps, self.warnings)
+        return Program(procedures, self.globals, overlaps, self.warnings)
 
     def procedures(self, renamings: Sequence[dict[str, str]] = ()) -> list[Procedure]:
         """The units' procedures, not yet validated."""
@@ -66,7 +62,7 @@ class Linker:
                 names = _Names(self, self._scope(name), renamed)
                 synonyms = tuple((text, names.resolve(of)) for text, of in draft.synonyms)
                 self._headers[name] = replace(self._headers[name], synonyms=synonyms)
-        _Names(self, Scope([_TOP], self._globals, {}), {}).resolve_bounds(self._own_globals)
+        self._top.resolve_bounds(self.globals)
         procedures = []
         for name, (draft, renamed) in drafts.items():
             header, names = self._headers[name], _Names(self, self._scope(name), renamed)
@@ -74,6 +70,10 @@ class Linker:
             overlaps = tuple(map(names.resolve, draft.overlaps))
             procedures.append(replace(header, overlaps=overlaps, blocks=names.blocks(draft)))
         return procedures
+
+    def overlaps(self) -> list[tuple[Variable, Variable]]:
+        """The units' pairs of globals that may share storage."""
+        return [self._top.resolve(pair) for unit in self._units for pair in unit.overlaps]
 
     def callee(self, name: Name, scope: Scope) -> str:
         """Check that a procedure is defined or declared."""
@@ -89,9 +89,9 @@ class Linker:
         if variable is not None and variable.holds_procedure:
             raise InputError(f"{text} is a variable; call through it as *{text}", position)
         error = unknown_name("procedure", text, [*self._headers, *sorted(self._externs)], position)
-        if not error.message.endswith("?"):
-            error.message += "; define it, or declare it extern"
-        raise error
+        if error.message.endswith("?"):
+            raise error
+        raise type(error)(f"{error.message}; define it, or declare it extern", position)
 
     def _scope(self, name: str) -> Scope:
         chain = [self._headers[name]]
@@ -103,7 +103,7 @@ class Linker:
             if len(chain) >= limits.NESTING_DEPTH:
                 raise limits.over_limit("nesting depth", limits.NESTING_DEPTH, chain[0].position)
             chain.append(self._headers[parent])
-        return Scope(chain, self._globals, {})
+        return Scope(chain, self._global_names, {})
 
 
 class _Names:
@@ -142,10 +142,9 @@ class _Names:
                     fields["exits"] = [(name, destination(at)) for name, at in statement.exits]
                 to = [destination(target) for target in statement.targets]
             except InputError as error:
-                if not error.position.line:
-                    block = len(code) + 1 if statement.label is None else repr(statement.label)
-                    error.message = f"block {block} of {draft.header.name}: {error.message}"
-                raise
+                if error.position.line:
+                    raise
+                raise in_block(error, draft, statement.label, len(code), self._position) from None
             code.add(statement.kind, to=to, position=statement.position, **fields)
         return code.finish(draft.header.position)
 
@@ -187,16 +186,13 @@ class _Names:
             _refuse_circular_bounds(needs)
 
     def _respelt(self, name: Name) -> Variable:
-        owner, _, rest = name.text.partition("::")
+        """A variable whose owner was renamed, or that is written in another letter case."""
+        owner, separator, rest = name.text.rpartition("::")
+        text = self._renamed.get(owner, owner) + separator + rest if separator else name.text
         try:
-            return self._scope[self._renamed[owner] + "::" + rest]
-        except KeyError:
-            pass
-        try:
-            return self._scope[name.text]
+            return self._scope[text]
         except InputError as error:
-            error.position = name.position
-            raise
+            raise type(error)(error.message, name.position) from None
 
     def _procedure(self, name: Name) -> str:
         return self._renamed.get(name.text) or self._linker.callee(name, self._scope)
