@@ -33,7 +33,7 @@ from aliasflow.cfg import (
 from aliasflow.cfg.blocks import all_targets, default_label
 from aliasflow.cfg.procedure import FLOW, LANGUAGES
 from aliasflow.cfg.scope import global_names
-from aliasflow.frontends.flow.spelling import dotted, tag, word
+from aliasflow.frontends.flow.spelling import path, tag, word
 
 _WIDTH = 100
 # Labels longer than this do not push the other statements to the right.
@@ -65,7 +65,7 @@ def dump(program: Program) -> str:
             paragraphs.append([_language(language)])
         paragraphs.append([*_procedure(procedure, _Writer(program.scope(procedure), mentioned))])
     externs = [name for name in mentioned if name not in program and name != UNKNOWN]
-    preamble += _wrapped("extern", map(dotted, externs))
+    preamble += _wrapped("extern", map(path, externs))
     return "\n".join("\n".join(lines) + "\n" for lines in paragraphs if lines)
 
 
@@ -96,7 +96,7 @@ class _Writer:
 
     def declaration(self, variable: Variable) -> str:
         text = f"{variable.role} " if variable.role in (Role.VALUE, Role.RESULT) else ""
-        text += (word(variable.group) + "::" if variable.group else "") + word(variable.name)
+        text += (path(variable.group) + "::" if variable.group else "") + word(variable.name)
         if variable.aggregate or variable.shape:
             text += f"[{', '.join(map(self._dimension, variable.shape))}]"
         if variable.type is not None:
@@ -183,12 +183,12 @@ class _Writer:
 
     def _procedure(self, name: str) -> str:
         self._mentioned[name] = None
-        return dotted(name)
+        return path(name)
 
 
 def _qualified(variable: Variable) -> str:
     qualifier = variable.owner or variable.group
-    return f"{word(qualifier) if qualifier else ''}::{word(variable.name)}"
+    return f"{path(qualifier) if qualifier else ''}::{word(variable.name)}"
 
 
 def _language(language: Language) -> str:
@@ -213,9 +213,9 @@ def _procedure(procedure: Procedure, writer: _Writer) -> Iterator[str]:
 
 
 def _heading(procedure: Procedure, formals: Sequence[str]) -> str:
-    start, end = f"proc {dotted(procedure.name)}(", ")"
+    start, end = f"proc {path(procedure.name)}(", ")"
     if procedure.parent is not None:
-        end += f" in {dotted(procedure.parent)}"
+        end += f" in {path(procedure.parent)}"
     if procedure.main != (procedure.name == "main" and procedure.parent is None):
         end += " @main" if procedure.main else " @nomain"
     end += " @public" * procedure.public + " @external" * procedure.external

@@ -5,7 +5,7 @@ import re
 from collections.abc import Container
 
 _BARE = re.compile(r"[^\W\d][\w~]*")
-_QUALIFIER = re.compile(r'"(?:[^"\\]|\\.)*"|[^:]*')
+_WORD = re.compile(r'"(?:[^"\\]|\\.)*"|[^:]+')
 
 
 def word(name: str, reserved: Container[str] = ()) -> str:
@@ -20,13 +20,14 @@ def tag(name: str) -> str:
     return name if name.isascii() and name.isdigit() else word(name, ("return", "stop"))
 
 
-def dotted(name: str) -> str:
-    """The name of a procedure, which may have dots in it."""
-    return name if all(map(_BARE.fullmatch, name.split("."))) else word(name)
+def path(name: str) -> str:
+    """The name of a procedure or of a group, which may have parts, as `outer::inner` does."""
+    return name if all(map(_BARE.fullmatch, name.split("::"))) else word(name)
 
 
-def split_qualified(written: str) -> list[str]:
-    """The two halves of `owner::name`, each still as it is written."""
-    qualifier = _QUALIFIER.match(written)
-    assert qualifier is not None
-    return [qualifier.group(), written[qualifier.end() + len("::") :]]
+def parts_of(written: str) -> list[str]:
+    """The words of a plain or a qualified name. Raises `ValueError` on a bad escape."""
+    if '"' not in written:
+        return written.split("::")
+    words = [""] * written.startswith("::") + _WORD.findall(written)
+    return [json.loads(text, strict=False) if text[:1] == '"' else text for text in words]

@@ -7,7 +7,8 @@ from lark import Lark, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
 from aliasflow.cfg import InputError, Position
 from aliasflow.cfg.drafts import Unit
-from aliasflow.frontends.flow.actions import CURRENT_FILE, Actions
+from aliasflow.frontends.flow.actions.declarations import Actions
+from aliasflow.frontends.flow.actions.tokens import CURRENT_FILE
 
 _STATEMENT = {"SKIP", "USE", "DEF", "MAYDEF", "IF", "CALL", "LOCAL", "_SYNONYM", "_OVERLAP"}
 _OPERAND = {"WORD", "QUALIFIED", "NUMBER", "PLUS", "MINUS", "LPAR", "AMPERSAND", "UNKNOWN"}

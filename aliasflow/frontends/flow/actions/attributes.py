@@ -1,0 +1,43 @@
+"""Checks attributes, such as `@public` and `@intent(in)`, against those that are allowed."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from aliasflow.cfg import (
+    InputError,
+    Intent,
+)
+from aliasflow.cfg.diagnostics import unknown_name
+from aliasflow.cfg.drafts import Name
+
+_WIDEST_INTEGER = 4096
+_TAKES = {bool: "no value", int: "a width in bits", Intent: "in, out or inout", object: "a value"}
+
+
+class Attribute(NamedTuple):
+    """`@name(value)`. The value is None if there are no parentheses."""
+
+    name: Name
+    value: Any
+
+
+def settings_of(attributes: Sequence[Attribute], kinds: dict[str, type]) -> dict[str, Any]:
+    """The value of each attribute. `kinds` says which are allowed, and what each takes."""
+    settings: dict[str, Any] = {}
+    for (name, position), value in attributes:
+        if name not in kinds:
+            raise unknown_name("attribute", name, kinds, position)
+        kind = kinds[name]
+        if kind is bool and value is None:
+            settings[name] = True
+        elif kind is Intent and isinstance(value, Name) and value.text in tuple(Intent):
+            settings[name] = Intent(value.text)
+        elif (kind is object and value is not None) or (kind is int and _is_width(value)):
+            settings[name] = value
+        else:
+            raise InputError(f"@{name} takes {_TAKES[kind]}", position)
+    return settings
+
+
+def _is_width(value: object) -> bool:
+    return isinstance(value, int) and 0 < value <= _WIDEST_INTEGER
