@@ -47,10 +47,6 @@ class _JumpFlow:
     def __init__(self, procedures: Mapping[str, Procedure]) -> None:
         self._procedures = procedures
         self._values = ProcedureValues(procedures)
-        calls = [call for procedure in procedures.values() for call in procedure.calls]
-        self._escaped = sorted(
-            self._values.open & {at for of in calls for at in self._values.passed(of)}
-        )
         self._graph = CallGraph(
             {
                 name: [callee for call in procedure.calls for callee, _ in self._callees(call)]
@@ -91,7 +87,7 @@ class _JumpFlow:
         names = self._values.callees(call) if call.through else call.callees
         known = [(name, call.through is not None) for name in names if name in self._procedures]
         if len(known) < len(names):
-            known += [(name, True) for name in self._escaped]
+            known += [(name, True) for name in sorted(self._values.escaped)]
         return known
 
     def _jumps(self, call: Call) -> set[_Jump]:
@@ -106,9 +102,10 @@ class _JumpFlow:
         if not jump.through_value or self._procedures[owner].main:
             return owner != caller.name
         if owner not in self._below:
-            below, pending = set[str](), [owner]
-            for name in pending:
-                pending += (fresh := set(self._graph.callees(name)) - below)
-                below |= fresh
-            self._below[owner] = below
+            import networkx as nx
+
+            graph = self._graph
+            self._below[owner] = nx.descendants(graph.graph, owner)
+            if graph.components[graph.rank[owner]].recursive:
+                self._below[owner].add(owner)
         return caller.name in self._below[owner]

@@ -1,0 +1,76 @@
+"""The table of methods, from the cheapest to the most precise."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+from aliasflow.cfg import Program
+from aliasflow.cfg.diagnostics import unknown_name
+from aliasflow.effects import barth, cin7
+from aliasflow.effects.relational import complete, shared, simplified, unshared, with_values
+from aliasflow.effects.results import Method, SideEffects
+
+DEFAULT_METHOD = "barth-4"
+
+_BARTH = (
+    ("1", barth.formula_1, "CALL* DIRMOD"),
+    ("2", barth.formula_2, "CALL* (DIRMOD ∧ SCOPE)"),
+    ("3", barth.formula_3, "(CALL* DIRMOD) ∧ SCOPE"),
+    ("4", barth.formula_4, "(CALL* (DIRMOD ∧ SCOPE)) ∧ SCOPE"),
+    ("maxchain", barth.formula_5, "chains that stay inside the variable's level"),
+)
+
+
+def _barth() -> Iterator[Method]:
+    for name, formula, text in _BARTH:
+        description = f"{text.replace('SCOPE', 'GENSCOPE')}, with sharing"
+        yield Method(f"barth-{name}", description, partial(shared, with_values(formula)))
+    for name, formula, text in _BARTH:
+        description = f"{text}, blind to reference parameters"
+        yield Method(f"barth-{name}-unshared", description, partial(unshared, with_values(formula)))
+
+
+def _cin7() -> Iterator[Method]:
+    for name, formula, description in (
+        ("1", cin7.formula_1, "CALLS* MOD0"),
+        ("2", cin7.formula_2, "Barth's formula 4, blind to the scope of procedure values"),
+        ("3", cin7.formula_3, "formula 2, or any chain through BINDS"),
+        ("4", cin7.formula_4, "formula 3, less what a routine does to its own locals"),
+    ):
+        yield Method(f"cin7-{name}", description, partial(shared, formula))
+    on_complete_graph = (
+        ("5", cin7.formula_5, "CALLS* (MOD0 and SCOPE) on the complete call graph"),
+        ("algorithm-2", cin7.algorithm_2, "formula 5 by set propagation"),
+        ("algorithm-3", cin7.algorithm_3, "set propagation for each level, then the classes"),
+    )
+    for name, algorithm, description in on_complete_graph:
+        yield Method(f"cin7-{name}", description, partial(complete, algorithm))
+    for name, algorithm, _ in on_complete_graph[1:]:
+        description = f"cin7-{name} under the note's assumptions about parameters"
+        yield Method(f"cin7-{name}-simplified", description, partial(simplified, algorithm))
+
+
+METHODS: Mapping[str, Method] = {
+    method.name: method
+    for method in (
+        *_barth(),
+        *_cin7(),
+    )
+}
+"""Every method by its name."""
+
+
+def side_effects(program: Program, method: str = DEFAULT_METHOD) -> SideEffects:
+    """MOD, USE and PRE of each procedure and each call, by one of `METHODS`.
+
+    The default is safe on any program. Another method is safe unless the result has `warnings`.
+
+    >>> from aliasflow.frontends import parse
+    >>> program = parse("global g\\nproc p()\\n  local x\\n  def g, x\\n  call p() -> return\\nend")
+    >>> side_effects(program, "barth-1")["p"].mod
+    (<global g>, <local p::x>)
+    >>> side_effects(program, "barth-4")["p"].mod
+    (<global g>,)
+    """
+    if method not in METHODS:
+        raise unknown_name("method", method, METHODS)
+    return SideEffects(program, METHODS[method])
