@@ -52,9 +52,10 @@ class Linker:
         for unit, renamed in zip(self._units, renamings or [{}] * len(self._units), strict=True):
             for draft in unit.drafts:
                 name = renamed.get(draft.header.name, draft.header.name)
-                if name in drafts or name == UNKNOWN:
-                    cause = "is defined twice" if name in drafts else "cannot name a procedure"
-                    raise InputError(f"{draft.header.name} {cause}", draft.header.position)
+                if name in ("", UNKNOWN):
+                    raise InputError(f"{name!r} cannot name a procedure", draft.header.position)
+                if name in drafts:
+                    raise InputError(f"{draft.header.name} is defined twice", draft.header.position)
                 drafts[name] = draft, renamed
                 self._headers[name] = _header(draft, name, renamed)
         for name, (draft, renamed) in drafts.items():
@@ -164,8 +165,8 @@ class _Names:
                 return Section(*self.resolve((lower, upper, step), depth))
             case ProcedureName(name):
                 return ProcedureValue(self._procedure(name))
-            case Dimension(lower, upper):
-                return Dimension(*self.resolve((lower, upper), depth))
+            case Dimension():
+                return Dimension(*self.resolve(tuple(node), depth))
             case tuple():
                 inner = depth + 1 if depth else 0
                 return tuple([self.resolve(item, inner) for item in node])
@@ -180,7 +181,7 @@ class _Names:
                 shape, length = self.resolve((variable.shape, variable.length))
                 object.__setattr__(variable, "shape", shape)
                 object.__setattr__(variable, "length", length)
-                bounds = [length, *(bound for dimension in shape for bound in dimension)]
+                bounds = [length, *(bound for dimension in shape for bound in dimension[:2])]
                 needs[variable] = variables_read(*(b for b in bounds if b is not None))
         if needs:
             _refuse_circular_bounds(needs)

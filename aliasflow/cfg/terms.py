@@ -63,7 +63,7 @@ class Terms:
         for item in items:
             given = item if isinstance(item, Variable) else Variable(self.name(item).text)
             kept = Role.GLOBAL not in (role, given.role) and given.role.is_formal == role.is_formal
-            shape = tuple(Dimension(*self._bounds(dimension, 0)) for dimension in given.shape)
+            shape = tuple(map(self._dimension, given.shape))
             (length,) = self._bounds([given.length], 0)
             variable = replace(given, shape=shape, length=length)
             declared.append(variable if kept else replace(variable, role=role))
@@ -135,6 +135,10 @@ class Terms:
             else self.expression(item, depth + 1)
             for item in subscripts
         )
+
+    def _dimension(self, given: Dimension) -> Dimension:
+        lower, upper = self._bounds((given.lower, given.upper), 0)
+        return given._replace(lower=lower, upper=upper)
 
     def _bounds(self, bounds: Iterable[Any], depth: int) -> list[Any]:
         return [None if bound is None else self.expression(bound, depth) for bound in bounds]

@@ -178,8 +178,11 @@ class _Writer:
         return f"{lower}..{upper}" + (f" by {step}" if step else "")
 
     def _dimension(self, dimension: Dimension) -> str:
-        upper = "*" if dimension.upper is None else self.expression(dimension.upper)
-        return upper if dimension.lower == 1 else f"{self.expression(dimension.lower)}..{upper}"
+        lower, upper, open_ended = dimension
+        end = "*" * open_ended if upper is None else self.expression(upper)
+        if lower == 1:
+            return end or ".."
+        return f"{self.expression(lower)}..{end}"
 
     def _procedure(self, name: str) -> str:
         self._mentioned[name] = None

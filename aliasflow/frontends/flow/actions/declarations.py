@@ -112,7 +112,11 @@ class Actions(StatementActions):
 
     def dimension(self, children: Children) -> Dimension:
         lower, upper = map(bare, children)
-        return Dimension(1 if lower is None else lower, None if isinstance(upper, Token) else upper)
+        starred = isinstance(upper, Token)
+        return Dimension(1 if lower is None else lower, None if starred else upper, starred)
+
+    def extent(self, children: Children) -> Dimension:
+        return self.dimension([None, *children])
 
     def attribute(self, children: Children) -> Attribute:
         return Attribute(Name(word_of(children[0]), position_of(children[0])), bare(children[1]))

@@ -43,6 +43,9 @@ class StatementActions(ExpressionActions):
 
     def label(self, children: Children) -> Jump:
         token = children[0]
+        if token in (RETURN.name, STOP.name):
+            message = f'as a target, {token} is an exit; write this label as "{token}"'
+            raise InputError(message, position_of(token))
         return Jump(word_of(token), position_of(token))
 
     jump = label

@@ -25,7 +25,7 @@ def position_of(token: Token) -> Position:
 def words_of(token: Token) -> list[str]:
     """A name without its quotes, after its qualifiers if it has any."""
     try:
-        words = parts_of(token)
+        words = parts_of(str(token))
         "".join(words).encode()  # Half of a surrogate pair could never be printed.
     except ValueError:
         message = "a quoted name has the escapes of a JSON string"
