@@ -1,0 +1,75 @@
+"""Data flow analysis where procedure calls make several names one variable.
+
+>>> from aliasflow import Aliased, analyze, parse
+>>> p = analyze(parse("proc p(a, b)\\n set: def a\\n get: use b\\nend"))["p"]
+>>> p.reach("b", before="get", under=Aliased("a"))
+{d(a, set)}
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from aliasflow.cfg import InputError, Notice, Position, Procedure, Program
+    from aliasflow.conditions import (
+        UNALIASED,
+        Aliased,
+        Aliasing,
+        Condition,
+        Interferes,
+        MayAliased,
+        Overlap,
+    )
+    from aliasflow.frontends import load, parse
+    from aliasflow.reach import (
+        Analysis,
+        Answer,
+        Definition,
+        ProcedureFlow,
+        Summary,
+        Tailored,
+        Use,
+        analyze,
+    )
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "UNALIASED",
+    "Aliased",
+    "Aliasing",
+    "Analysis",
+    "Answer",
+    "Condition",
+    "Definition",
+    "InputError",
+    "Interferes",
+    "MayAliased",
+    "Notice",
+    "Overlap",
+    "Position",
+    "Procedure",
+    "ProcedureFlow",
+    "Program",
+    "Summary",
+    "Tailored",
+    "Use",
+    "analyze",
+    "load",
+    "parse",
+]
+
+# Each name is loaded on first use, from the first of these packages that exports it.
+_PACKAGES = ("cfg", "conditions", "frontends", "reach")
+
+
+def __getattr__(name: str) -> object:
+    if name in __all__:
+        for package in (import_module(f"{__name__}.{folder}") for folder in _PACKAGES):
+            if name in package.__all__:
+                return globals().setdefault(name, getattr(package, name))
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 class Component(NamedTuple):
-    """Procedures that can all call one another, in the order in which they were given."""
+    """Procedures that can all call one another, callees first as far as cycles allow."""
 
     members: tuple[str, ...]
     recursive: bool
@@ -21,7 +21,7 @@ class CallGraph:
 
     >>> graph = CallGraph({"main": ["p"], "p": ["q"], "q": ["p", "exit"]})
     >>> [component.members for component in graph.components]
-    [('p', 'q'), ('main',)]
+    [('q', 'p'), ('main',)]
     """
 
     def __init__(self, callees: Mapping[str, Iterable[str]]) -> None:
@@ -31,12 +31,14 @@ class CallGraph:
         """The networkx graph, with a node for each callee that has no source too."""
         self.graph.add_nodes_from(callees)
         self.graph.add_edges_from((name, to) for name in callees for to in callees[name])
-        given = {name: index for index, name in enumerate(callees)}
+        postorder = (name for name in nx.dfs_postorder_nodes(self.graph) if name in callees)
+        self.order = {name: index for index, name in enumerate(postorder)}
+        """Each procedure's place in a depth-first postorder: Allen's reverse invocation order."""
         self.components: list[Component] = []
         """The condensation, with callees before their callers."""
         # Tarjan's algorithm, which networkx runs, finishes a component after all that it reaches.
         for names in nx.strongly_connected_components(self.graph):
-            if members := tuple(sorted(given.keys() & names, key=given.__getitem__)):
+            if members := tuple(sorted(self.order.keys() & names, key=self.order.__getitem__)):
                 recursive = len(members) > 1 or self.graph.has_edge(members[0], members[0])
                 self.components.append(Component(members, recursive))
         self.rank = {

@@ -107,6 +107,13 @@ class Procedure:
             end += 1
         return range(first, end)
 
+    def has_place(self, place: object) -> bool:
+        """Whether `locate` finds a statement at a place."""
+        try:
+            return bool(self.locate(place))
+        except InputError:
+            return False
+
     def _first_at_line(self, place: object) -> int:
         file, _, digits = str(place).rpartition(":")
         if not digits.isdecimal():

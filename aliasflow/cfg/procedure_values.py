@@ -55,13 +55,17 @@ class ProcedureValues:
         self._taken: dict[str, set[str]] = defaultdict(set)
         self._stored: set[str] = set()
         movers = self._find_movers()
+        self.in_use = bool(movers)
+        """Whether any block moves or calls a procedure value."""
         self._rooted = self._reachable_from_roots()
         while self._propagate(movers):
             pass
         self.open = frozenset(self._open())
         """The procedures that may have callers outside the program: the public ones, the escaped
         ones, and those that no main or public procedure leads to."""
-        self._stored |= self._held[_OUTSIDE]
+        self.escaped = frozenset(self._held[_OUTSIDE] - {UNKNOWN})
+        """The procedures whose value reaches code with no source."""
+        self._stored |= self.escaped
         self.stored_closures = tuple(self._nested(self._stored))
         """The nested procedures whose value may outlast the call that it was made for."""
 

@@ -47,6 +47,7 @@ class Program:
         self.warnings = tuple(warnings)
         """What the front ends treated conservatively."""
         self._global_names = global_names(self.globals)
+        self._global_index = {variable: index for index, variable in enumerate(self.globals)}
         self._global_overlaps = overlap_table(self.overlaps, {})
         self._scopes: dict[str, Scope] = {}
         validate_globals(self)
@@ -82,6 +83,14 @@ class Program:
                 chain.append(self.procedures[parent])
             self._scopes[procedure.name] = Scope(chain, self._global_names, self._global_overlaps)
         return self._scopes[procedure.name]
+
+    def in_order(self, procedure: Procedure, variables: Iterable[Variable]) -> list[Variable]:
+        """Variables that a procedure sees, in the order of declaration, from the outside in."""
+        hosts = reversed(self.scope(procedure).chain)
+        declared = [variable for host in hosts for variable in host.variables]
+        chosen = set(variables)
+        outermost = sorted(chosen.difference(declared), key=self._global_index.__getitem__)
+        return outermost + [variable for variable in declared if variable in chosen]
 
     def callees(self, call: Call) -> tuple[str, ...]:
         """The names of all that a call may call. One that is not in the program has no source."""

@@ -71,8 +71,8 @@ class Substitution:
                 return Part(self._variable(variable), self.apply(selectors))
             case Section(lower, upper, step):
                 return Section(*self.apply((lower, upper, step)))
-            case Dimension(lower, upper):
-                return Dimension(*self.apply((lower, upper)))
+            case Dimension(lower, upper, open_ended):
+                return Dimension(self.apply(lower), self.apply(upper), open_ended)
             case ProcedureValue(name):
                 return ProcedureValue(self._name(name))
             case tuple():

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from aliasflow.cfg.diagnostics import unknown_name
 from aliasflow.cfg.procedure import Procedure
-from aliasflow.cfg.variables import Variable
+from aliasflow.cfg.variables import Role, Variable, types_agree
 
 Overlaps = Mapping[Variable, tuple[Variable, ...]]
 
@@ -37,7 +37,7 @@ def global_names(variables: Sequence[Variable]) -> Mapping[str, Variable]:
 class Scope:
     """The variables that one procedure can name: its own, its hosts' and the globals.
 
-    >>> from aliasflow.cfg import RETURN, Primitive, Program, Role
+    >>> from aliasflow.cfg import RETURN, Primitive, Program
     >>> local, shadowed = Variable("x", Role.LOCAL, "p"), Variable("x")
     >>> p = Procedure("p", locals=(local,), blocks=(Primitive(1, (RETURN,)),))
     >>> scope = Program([p], [shadowed]).scope(p)
@@ -50,7 +50,8 @@ class Scope:
     ) -> None:
         self.chain = chain
         """The procedure, then those that enclose it, from the inside out."""
-        self._owners = {None, *(procedure.name for procedure in chain)}
+        self._depth: dict[str | None, int] = {None: 0}
+        self._depth.update((host.name, len(chain) - at) for at, host in enumerate(chain))
         self._globals = globals
         self._global_overlaps = overlaps
 
@@ -73,7 +74,19 @@ class Scope:
 
     def sees(self, variable: Variable) -> bool:
         """Whether the variable exists here, even if its plain name is shadowed."""
-        return variable.owner in self._owners
+        return variable.owner in self._depth
+
+    def can_alias(self, first: Variable, second: Variable) -> bool:
+        """Whether some well-typed call can make two of these variables one."""
+        if first is second or not types_agree(first.type, second.type):
+            return False
+        return self.can_stand_for(first, second) or self.can_stand_for(second, first)
+
+    def can_stand_for(self, formal: Variable, other: Variable) -> bool:
+        """Whether `formal` is by reference, and `other` is its like or is older than the call."""
+        if formal.role is not Role.REFERENCE:
+            return False
+        return other.role is Role.REFERENCE or self._depth[other.owner] < self._depth[formal.owner]
 
     def name_of(self, variable: Variable) -> str:
         """The name that means the variable here: the source's own, unless that is shadowed."""

@@ -55,6 +55,8 @@ class Dimension(NamedTuple):
 
     lower: Expression = 1
     upper: Expression | None = None
+    open_ended: bool = False
+    """With no `upper`: nothing says how much of the argument is meant, as with Fortran's `*`."""
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -101,19 +103,6 @@ class Variable:
         return f"<{self.role} {self.qualified_name.removeprefix('::')}>"
 
 
-def can_alias(first: Variable, second: Variable) -> bool:
-    """Whether some well-typed call can make the two names one variable.
-
-    That takes a reference formal, and another one or a variable that is older than the call.
-    """
-    if first is second or (first.type and second.type and first.type != second.type):
-        return False
-    return _can_stand_for(first, second) or _can_stand_for(second, first)
-
-
-def _can_stand_for(formal: Variable, other: Variable) -> bool:
-    if formal.role is not Role.REFERENCE:
-        return False
-    if other.owner == formal.owner:
-        return other.role is Role.REFERENCE
-    return other.role is not Role.TEMPORARY
+def types_agree(first: str | None, second: str | None) -> bool:
+    """Whether variables of these types can share storage in a well-typed program."""
+    return first is None or second is None or first == second

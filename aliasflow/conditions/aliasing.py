@@ -1,0 +1,260 @@
+"""Which of a procedure's names share storage, in one call of it or in several."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import combinations
+
+from aliasflow.cfg import Call, Procedure, Program, Reference, Role, Variable
+from aliasflow.cfg.expressions import base_of
+from aliasflow.cfg.variables import types_agree
+from aliasflow.conditions.algebra import Condition, notation
+from aliasflow.conditions.binding import bind, references
+from aliasflow.conditions.parts import Argument, CallSite, Overlap
+
+Pair = tuple[Variable, Variable]
+
+
+class Aliasing:
+    """A condition for every variable of a procedure at once. Any query takes it as `under`.
+
+    >>> from aliasflow import analyze, parse
+    >>> flow = analyze(parse("proc main()\\n local c\\n call p(c, c)\\nend\\nproc p(m, n)\\nend"))
+    >>> aliasing = flow["p"].actual_callers()
+    >>> aliasing, aliasing.condition("m")
+    (E({m, n}), E({n}))
+    """
+
+    def __init__(
+        self,
+        program: Program,
+        procedure: Procedure,
+        pairs: Iterable[tuple[Pair, Overlap]] = (),
+        loose: Mapping[Variable, str | None] | None = None,
+    ) -> None:
+        self._program = program
+        self.procedure = procedure
+        self._scope = program.scope(procedure)
+        self._partners: dict[Variable, dict[Variable, Overlap]] = {}
+        for (one, other), overlap in pairs:
+            if overlap is not Overlap.APART and one is not other:
+                self._partners.setdefault(one, {})[other] = overlap
+                self._partners.setdefault(other, {})[one] = overlap
+        # Formals that an unknown caller may have bound to anything of some type. Listing their
+        # pairs instead would take formals × globals of space.
+        self._loose = dict(loose or {})
+
+    @classmethod
+    def worst_case(cls, program: Program, procedure: Procedure) -> Aliasing:
+        """M over all compatible formals and globals: safe for any well-typed caller."""
+        formals = (formal for host in program.scope(procedure).chain for formal in host.formals)
+        loose = {formal: formal.type for formal in formals if formal.role is Role.REFERENCE}
+        return cls(program, procedure, (), loose)
+
+    def __bool__(self) -> bool:
+        return bool(self._partners or self._loose)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Aliasing):
+            return NotImplemented
+        return (self._partners, self._loose) == (other._partners, other._loose)
+
+    def __hash__(self) -> int:
+        return hash((frozenset(self._partners), frozenset(self._loose)))
+
+    def __repr__(self) -> str:
+        classes: dict[Variable, list[Variable]] = {}
+        possible = []
+        for (one, other), overlap in self.pairs():
+            if overlap is not Overlap.SAME:
+                possible.append(("M", [one, other]))
+            elif one not in classes and other not in classes:
+                classes[one] = classes[other] = [one, other]
+            elif other not in classes:
+                classes[other] = classes[one]
+                classes[one].append(other)
+        certain = [("E", names) for first, names in classes.items() if first is names[0]]
+        name_of = self._scope.name_of
+        return notation((kind, list(map(name_of, names))) for kind, names in certain + possible)
+
+    def overlap(self, first: str | Variable, second: str | Variable) -> Overlap:
+        """How two variables are related, counting local aliasing too."""
+        one, other = self._scope[first], self._scope[second]
+        if one is other:
+            return Overlap.SAME
+        near = self._near(one)
+        if other in near:
+            return near[other]
+        loosely = any(
+            self._loosely(a, b) for a in (one, *near) for b in (other, *self._near(other))
+        )
+        return Overlap.UNKNOWN if loosely else Overlap.APART
+
+    def partners(
+        self, variable: Variable, among: Iterable[Variable] | None = None
+    ) -> dict[Variable, Overlap]:
+        """The variables that may share storage with one, counting local aliasing too.
+
+        What an unknown caller may add is sought only `among` some, by default all that are seen.
+        """
+        near = self._near(variable)
+        if self._loose:
+            names = [variable, *near]
+            if not any(name in self._loose for name in names):
+                among = self._loose
+            for other in self._visible() if among is None else among:
+                if other not in near and any(self._loosely(name, other) for name in names):
+                    near[other] = Overlap.UNKNOWN
+                    for further in self._scope.overlaps.get(other, ()):
+                        near.setdefault(further, Overlap.UNKNOWN)
+            near.pop(variable, None)
+        return near
+
+    def condition(self, variable: str | Variable) -> Condition:
+        """The condition on one variable. Local aliasing is left out: every answer includes that."""
+        subject = self._scope[variable]
+        partners, given = self.partners(subject), self._partners.get(subject, ())
+        for local in self._scope.overlaps.get(subject, ()):
+            if local not in given:
+                del partners[local]
+        names = {self._scope.name_of(other): overlap for other, overlap in partners.items()}
+        same = frozenset(name for name in names if names[name] is Overlap.SAME)
+        return Condition(aliased=same, may_aliased=frozenset(names) - same)
+
+    def pairs(self) -> Iterator[tuple[Pair, Overlap]]:
+        """Each pair that a caller may have made share storage, in the order of declaration."""
+        candidates = self._visible() if self._loose else self._partners
+        ordered = self._program.in_order(self.procedure, candidates)
+        place = {variable: index for index, variable in enumerate(ordered)}
+        for one in ordered:
+            found = dict(self._partners.get(one, {}))
+            for other in ordered if one in self._loose else self._loose:
+                if self._loosely(one, other):
+                    found.setdefault(other, Overlap.UNKNOWN)
+            for other in sorted(found, key=place.__getitem__):
+                if place[one] < place[other]:
+                    yield (one, other), found[other]
+
+    def restricted(self, keep: Callable[[Variable], bool]) -> Aliasing:
+        """The aliasing among only some of the variables."""
+        pairs = [(pair, overlap) for pair, overlap in self.pairs() if all(map(keep, pair))]
+        return Aliasing(self._program, self.procedure, pairs)
+
+    def join(self, other: Aliasing) -> Aliasing:
+        """What is safe whichever of the two holds."""
+        if self == other:
+            return self
+        mine, theirs = dict(self._stated()), dict(other._stated())
+        pairs = [
+            (pair, mine.get(pair, Overlap.APART).either(theirs.get(pair, Overlap.APART)))
+            for pair in mine | theirs
+        ]
+        loose = self._loose | other._loose
+        for formal in self._loose.keys() & other._loose.keys():
+            if self._loose[formal] != other._loose[formal]:
+                loose[formal] = None
+        return Aliasing(self._program, self.procedure, pairs, loose)
+
+    def through(
+        self,
+        call: Call,
+        callee: Procedure,
+        is_settled: Callable[[Variable], bool] = lambda variable: False,
+    ) -> Aliasing:
+        """The aliasing in a callee, when one of this procedure's calls is made under this one.
+
+        `is_settled` tells which variables are never defined, and so still give an array's bounds.
+        """
+        binding = bind(self._program, call, callee)
+        arguments = [Argument(*reference) for reference in references(call, callee)]
+        passed = dict(zip(callee.formals, call.arguments, strict=True))
+        site = CallSite(passed, self.procedure.language.passes_sequences, is_settled)
+        pairs = list(self._among_arguments(site, arguments))
+        loose = {name: kind for name, kind in self._loose.items() if binding.shares(name)}
+        for argument in arguments:
+            actual = base_of(argument.actual)
+            near = {actual: Overlap.SAME, **self._near(actual)}
+            for other in filter(binding.shares, near):
+                overlap = _compare(site, argument, Argument(other, other), near[other])
+                pairs.append(((argument.formal, other), overlap))
+            if kinds := {self._loose[name] for name in near if name in self._loose}:
+                loose[argument.formal] = kinds.pop() if len(kinds) == 1 else None
+        if binding.hosts:
+            pairs += [item for item in self._stated() if all(map(binding.shares, item[0]))]
+        aliasing = Aliasing(self._program, callee, pairs, loose)
+        if callee.parent and call.through:
+            # The value's hosts may be any generation, entered by any call.
+            return aliasing.join(Aliasing.worst_case(self._program, callee))
+        return aliasing
+
+    def _among_arguments(
+        self, site: CallSite, arguments: list[Argument]
+    ) -> Iterator[tuple[Pair, Overlap]]:
+        within: dict[Variable, list[Argument]] = {}
+        for argument in arguments:
+            within.setdefault(base_of(argument.actual), []).append(argument)
+        for actual, found in within.items():
+            for one, other in combinations(found, 2):
+                yield (one.formal, other.formal), site.compare(one, other)
+            near = self._near(actual)
+            if self._loose and actual.owner != self.procedure.name:
+                # Two loose formals need no pair, but a formal bound to a global is not loose.
+                near = self.partners(actual, within)
+            for partner in filter(within.__contains__, near):
+                for one in found:
+                    for other in within[partner]:
+                        yield (one.formal, other.formal), _compare(site, one, other, near[partner])
+
+    def _near(self, variable: Variable) -> dict[Variable, Overlap]:
+        """The stated partners of a variable, and all that local aliasing adds to either."""
+        near = dict(self._partners.get(variable, ()))
+        if overlaps := self._scope.overlaps:
+            local = [other for name in (variable, *near) for other in overlaps.get(name, ())]
+            for other in local:
+                for further in (other, *self._partners.get(other, ())):
+                    near.setdefault(further, Overlap.UNKNOWN)
+            near.pop(variable, None)
+        return near
+
+    def _loosely(self, one: Variable, other: Variable) -> bool:
+        for formal, partner in ((one, other), (other, one)):
+            if formal in self._loose and formal is not partner:
+                older = partner in self._loose or partner.owner != formal.owner
+                kind = self._loose.get(partner, partner.type)
+                if older and types_agree(self._loose[formal], kind):
+                    return partner in self._loose or self._scope.can_stand_for(formal, partner)
+        return False
+
+    def _stated(self) -> Iterator[tuple[Pair, Overlap]]:
+        for one, partners in self._partners.items():
+            yield from (((one, other), overlap) for other, overlap in partners.items())
+
+    def _visible(self) -> list[Variable]:
+        own = (variable for host in self._scope.chain for variable in host.variables)
+        return [*self._program.globals, *own]
+
+
+def _compare(site: CallSite, first: Argument, second: Argument, bases: Overlap) -> Overlap:
+    """How two arguments overlap, given how the variables that they lie in do."""
+    one, other = base_of(first.actual), base_of(second.actual)
+    if bases is Overlap.SAME and (one is other or _laid_out_alike(one, other)):
+        return site.compare(first, second)
+    if bases.certain and _is_bare(first.actual) and _is_bare(second.actual):
+        whole = all(site.compare(at, _whole(at)) is Overlap.SAME for at in (first, second))
+        if whole or bases is Overlap.SAME:
+            return bases if whole else Overlap.OVERLAPPING
+    return Overlap.UNKNOWN
+
+
+def _laid_out_alike(one: Variable, other: Variable) -> bool:
+    fixed = all(isinstance(axis.lower, int) for axis in one.shape)
+    return fixed and (one.shape, one.type, one.length) == (other.shape, other.type, other.length)
+
+
+def _is_bare(reference: Reference) -> bool:
+    return isinstance(reference, Variable)
+
+
+def _whole(argument: Argument) -> Argument:
+    variable = base_of(argument.actual)
+    return Argument(variable, variable)

@@ -1,0 +1,99 @@
+"""What a call makes of the caller's variables in the callee: G(D, P ∧ E(J)) of S2 to S4."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from aliasflow.cfg import Call, Part, Procedure, Program, Reference, Variable
+from aliasflow.cfg.expressions import base_of
+from aliasflow.cfg.variables import types_agree
+
+
+class Binding(NamedTuple):
+    """The arguments of one call, matched with the formals of one of its callees."""
+
+    callee: Procedure
+    whole: Mapping[Variable, Sequence[Variable]]
+    """The formals that stand for all of each actual: the paper's J."""
+    parts: Mapping[Variable, Sequence[Variable]]
+    """The formals that stand for a part of each actual. Killing one only may-defines it."""
+    copied: tuple[Variable, ...]
+    """The variables that are read to set value formals."""
+    hosts: frozenset[str]
+    """The procedures whose current variables the callee shares with the caller."""
+
+    def shares(self, variable: Variable) -> bool:
+        """G: whether the caller's variable is global to the callee.
+
+        The callee's own variables never are, so a recursive call's locals are new ones.
+        """
+        return variable.owner is None or variable.owner in self.hosts
+
+    def names(self, variable: Variable) -> Sequence[Variable]:
+        """All the callee's names for the whole of a variable of the caller."""
+        formals = self.whole.get(variable, ())
+        return (*formals, variable) if self.shares(variable) else formals
+
+
+def bind(program: Program, call: Call, callee: Procedure) -> Binding:
+    """Match a call's arguments with a callee's formals."""
+    whole: dict[Variable, list[Variable]] = {}
+    parts: dict[Variable, list[Variable]] = {}
+    copied: list[Variable] = []
+    for formal, argument in zip(callee.formals, call.arguments, strict=True):
+        if not isinstance(argument, Variable | Part):
+            continue
+        if not formal.by_reference:
+            copied.append(base_of(argument))
+        elif isinstance(argument, Variable) and covers(formal, argument):
+            whole.setdefault(argument, []).append(formal)
+        else:
+            parts.setdefault(base_of(argument), []).append(formal)
+    # A procedure value carries its own generation of its hosts, which may not be the caller's.
+    hosts = program.scope(callee).chain[1:] if callee.parent and call.through is None else ()
+    return Binding(callee, whole, parts, tuple(copied), frozenset([host.name for host in hosts]))
+
+
+def covers(formal: Variable, actual: Variable) -> bool:
+    """Whether assigning the whole formal certainly assigns the whole actual."""
+    if not types_agree(formal.type, actual.type):
+        return False
+    if formal.length is not None and not _same_constant(formal.length, actual.length):
+        return False
+    if not formal.shape:
+        return not actual.shape
+    if all(dimension.upper is None for dimension in formal.shape):
+        return True
+    size = _constant_size(formal)
+    return _same_constant(size, _constant_size(actual) if actual.aggregate else 1)
+
+
+def _same_constant(first: object, second: object) -> bool:
+    return isinstance(first, int) and first == second
+
+
+def _constant_size(array: Variable) -> int | None:
+    size = 1
+    for lower, upper, _ in array.shape:
+        if not (isinstance(lower, int) and isinstance(upper, int)):
+            return None
+        size *= upper - lower + 1
+    return size if array.shape else None
+
+
+def references(call: Call, callee: Procedure) -> Iterator[tuple[Variable, Reference]]:
+    """Each formal that a call binds to storage of the caller, with that storage."""
+    for formal, argument in zip(callee.formals, call.arguments, strict=True):
+        if formal.by_reference and isinstance(argument, Variable | Part):
+            yield formal, argument
+
+
+def binding_edges(program: Program) -> Iterator[tuple[Variable, Variable]]:
+    """Each (formal, actual) that some call of the program binds by reference."""
+    for procedure in program:
+        for call in procedure.calls:
+            for name in program.callees(call):
+                if name in program:
+                    for formal, argument in references(call, program.procedures[name]):
+                        yield formal, base_of(argument)

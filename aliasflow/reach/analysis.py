@@ -1,0 +1,99 @@
+"""`analyze`, and the analysis of a whole program."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from aliasflow.cfg import Notice, Procedure, Program
+from aliasflow.reach.callers import Callers
+from aliasflow.reach.engine import Engine
+from aliasflow.reach.options import SET_BUDGET, Options, Precision, Recursion
+from aliasflow.reach.procedure_flow import ProcedureFlow
+from aliasflow.reach.updating import updated
+
+
+def analyze(
+    program: Program,
+    precision: Precision = "pairwise",
+    *,
+    recursion: Recursion = "optimistic",
+    budget: int = SET_BUDGET,
+    rr1: bool = True,
+    rr2: bool = True,
+) -> Analysis:
+    """Analyse a program by Lomet's method. Each procedure is solved when it is first needed.
+
+    `precision` says what is solved: ∅ only (`"unaliased"`), also I({j}) (`"pairwise"`), or also
+    larger sets of names, up to `budget` of them in a procedure (`"exact"`). `recursion` is Rosen's
+    `"optimistic"` iteration or Allen's `"pessimistic"` order. `rr1` and `rr2` switch the sharing of
+    bits, which changes no answer.
+
+    >>> from aliasflow import parse
+    >>> analyze(parse("proc p(x)\\n def x\\nend"))["p"].summary("x")
+    Summary(defined=True, preserved=False, used=False, exact=True)
+    """
+    return Analysis(Engine(program, Options(precision, recursion, budget, rr1, rr2)))
+
+
+class Analysis:
+    """The data flow of a program: `flow[name]` is that of one procedure, and iterating gives all.
+
+    >>> from aliasflow import parse
+    >>> list(analyze(parse("proc p()\\nend")))
+    [<flow of p>]
+    """
+
+    def __init__(self, engine: Engine, solved_again: tuple[str, ...] = ()) -> None:
+        self.engine = engine
+        self.program = engine.program
+        self.solved_again = solved_again
+        """If it came from `replace`, the procedures whose results did not carry over."""
+        self._flows: dict[str, ProcedureFlow] = {}
+        self._callers: dict[bool, Callers] = {}
+
+    def __repr__(self) -> str:
+        return f"<{self.engine.options.precision} analysis of {len(self)} procedures>"
+
+    def __getitem__(self, name: str) -> ProcedureFlow:
+        procedure = self.program[name]
+        if procedure.name not in self._flows:
+            self._flows[procedure.name] = ProcedureFlow(self, procedure)
+        return self._flows[procedure.name]
+
+    def __iter__(self) -> Iterator[ProcedureFlow]:
+        return map(self.__getitem__, self.program.procedures)
+
+    def __len__(self) -> int:
+        return len(self.program)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.program
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        """Where `"exact"` has so far run past its budget."""
+        return tuple(self.engine.tables.warnings.values())
+
+    def solve(self, progress: Callable[[int, int], None] | None = None) -> Analysis:
+        """Summarise every procedure now. `progress` is told how many are done, and the total."""
+        done = 0
+        for component in self.program.call_graph.components:
+            self.engine.require((name, None) for name in component.members)
+            done += len(component.members)
+            if progress is not None:
+                progress(done, len(self))
+        return self
+
+    def replace(self, procedure: Procedure) -> Analysis:
+        """The analysis of the program with one procedure replaced or added. This one stays valid.
+
+        Only that procedure is solved again, and each caller for which something changed.
+        """
+        engine, solved_again = updated(self.engine, self.program.replace(procedure))
+        return Analysis(engine, tuple(solved_again))
+
+    def callers(self, *, unknown_callers: bool) -> Callers:
+        """The aliasing on entry to each procedure, behind `actual_callers` and `any_caller`."""
+        if unknown_callers not in self._callers:
+            self._callers[unknown_callers] = Callers(self.engine, unknown_callers=unknown_callers)
+        return self._callers[unknown_callers]

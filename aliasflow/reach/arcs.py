@@ -1,0 +1,258 @@
+"""Def, Pre and Use of each arc (S2 to S4), from the primitives and from the callees' summaries."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+from aliasflow.cfg import Call, Program, Variable
+from aliasflow.claims import DE, PE, UE
+from aliasflow.conditions.binding import Binding
+from aliasflow.reach.body import Arc, Body
+from aliasflow.reach.closures import Closures
+from aliasflow.reach.footprint import Footprint, overlapping, passed_by_reference
+from aliasflow.reach.rows import (
+    ANYWHERE,
+    NO_EFFECT,
+    NOBODY,
+    Effect,
+    Interfered,
+    Row,
+    RowSummary,
+    Verdict,
+)
+
+
+class ArcEffects(NamedTuple):
+    """What each arc of a body does to some rows."""
+
+    of_arc: Sequence[Sequence[Effect]]
+    """Effects that happen together. A callee's effect on the globals is one of them, shared by all
+    its calls. For an arc into a callee, the first is what happens whatever the condition."""
+    inexact: frozenset[Row]
+    """The rows to which an approximation contributed."""
+
+
+class Callees(Protocol):
+    """What one procedure may know of those that it calls."""
+
+    def footprint(self, callee: str) -> Footprint:
+        """The callee's footprint."""
+
+    def summaries(self, callee: str) -> tuple[RowSummary, RowSummary]:
+        """The callee's summaries under ∅: of its formals, and of its outer variables."""
+
+    def verdict(
+        self, callee: str, variable: Variable, by: frozenset[Variable], exit_name: str
+    ) -> Verdict:
+        """The callee's effect on one of its variables, under I(`by`)."""
+
+
+class Question(NamedTuple):
+    """A name that a callee has for a variable of its caller, and the names that interfere there."""
+
+    name: Variable
+    by: frozenset[Variable]
+    own: bool
+    """It is a name of the variable itself or of a part, not of one that only interferes."""
+    whole: bool
+
+
+def questions(
+    binding: Binding, callee: Footprint, variable: Variable, by: Iterable[Variable]
+) -> list[Question]:
+    """G(D, P ∧ E(J)): what to ask a callee, to learn its effect on a variable under I(`by`)."""
+    own = [name for name in binding.names(variable) if callee.touches(name)]
+    others = [name for other in by for name in binding.names(other) if callee.may_kill(name)]
+    parts = [name for name in binding.parts.get(variable, ()) if callee.touches(name)]
+    names = frozenset(own + others)
+    return [
+        *(Question(name, names - {name}, True, True) for name in own),
+        *(Question(name, names - {name}, False, True) for name in others),
+        *(Question(name, names, True, False) for name in parts),
+    ]
+
+
+def with_several_names(binding: Binding) -> Iterator[Variable]:
+    """The actuals that one formal's summary under ∅ does not answer for."""
+    for actual, formals in binding.whole.items():
+        if len(formals) > 1 or binding.shares(actual) or actual in binding.parts:
+            yield actual
+    yield from (at for at in binding.parts if at not in binding.whole and binding.shares(at))
+
+
+def call_verdict(callees: Callees, arc: Arc, variable: Variable, by: Iterable[Variable]) -> Verdict:
+    """S2 to S4: a callee's effect on one of its caller's variables under I(`by`)."""
+    assert arc.binding is not None
+    callee = arc.binding.callee.name
+    asked = questions(arc.binding, callees.footprint(callee), variable, by)
+    answers = [(at, callees.verdict(callee, at.name, at.by, arc.exit)) for at in asked]
+    return Verdict(
+        used=UE(answer.used for question, answer in answers if question.own),
+        defined=DE(answer.defined for question, answer in answers if question.own),
+        killed=not PE(not answer.killed for question, answer in answers if question.whole),
+        exact=all(answer.exact for _, answer in answers),
+    )
+
+
+class _Unaliased:
+    """Works out the effects of one body's arcs under ∅."""
+
+    def __init__(self, program: Program, body: Body, callees: Callees, closures: Closures) -> None:
+        self._procedure = body.procedure
+        self._callees = callees
+        self._closures = closures
+        self._overlaps = program.scope(body.procedure).overlaps
+        self._widened: dict[Effect, Effect] = {}
+        self._outer: dict[tuple[str, str, bool], Effect] = {}
+        self.inexact: set[Row] = set()
+
+    def effects(self, arc: Arc) -> Sequence[Effect]:
+        block = self._procedure.blocks[arc.block]
+        if isinstance(block, Call):
+            parts = self._of_call(block, arc)
+        else:
+            defines = block.defines
+            parts = [Effect(block.uses, defines + block.may_define, defines)]
+        if self._overlaps:
+            # Local aliasing is M, and holds under every condition.
+            wider = [parts[0], *map(self._widen, parts)]
+            parts[0] = Effect(*(sum(map(tuple, sets), ()) for sets in zip(*wider, strict=True)))
+        return parts
+
+    def _widen(self, effect: Effect) -> Effect:
+        if effect not in self._widened:
+            self._widened[effect] = Effect(*(overlapping(at, self._overlaps) for at in effect[:2]))
+        return self._widened[effect]
+
+    def _of_call(self, call: Call, arc: Arc) -> list[Effect]:
+        used, defined = self._of_closures(call)
+        used += call.uses
+        binding = arc.binding
+        if binding is None:
+            passed, everything = passed_by_reference(call), self._closures.all_globals
+            if arc.exit == ANYWHERE:
+                return [Effect(used + passed), Effect(everything)]
+            return [Effect(used + passed, defined + passed), Effect(everything, everything)]
+        always = Effect(used + binding.copied, () if arc.exit == ANYWHERE else defined)
+        return [always, *self._of_callee(arc, binding)]
+
+    def _of_closures(self, call: Call) -> tuple[tuple[Variable, ...], tuple[Variable, ...]]:
+        def outer(name: str) -> Iterable[Effect]:
+            return self._callees.summaries(name)[1].effects.values()
+
+        def used_by(name: str) -> set[Row]:
+            return {row for effect in outer(name) for row in effect.used}
+
+        def defined_by(name: str) -> set[Row]:
+            return {row for effect in outer(name) for row in effect.defined}
+
+        used = self._closures.reached(self._procedure, call, used_by)
+        defined = self._closures.reached(self._procedure, call, defined_by)
+        self.inexact.update(used, defined)
+        return tuple(used), tuple(defined)
+
+    def _of_callee(self, arc: Arc, binding: Binding) -> tuple[Effect, Effect]:
+        """The effects through the formals, and on the variables that are global to the callee."""
+        summary, outer_summary = self._callees.summaries(binding.callee.name)
+        outer = self._outer_effect(arc, binding, outer_summary)
+        formals = summary.effects[arc.exit]
+        several = dict.fromkeys(with_several_names(binding))
+        used: list[Row] = []
+        defined: list[Row] = []
+        killed: list[Row] = []
+        for bound in (binding.whole, binding.parts):
+            for actual, names in bound.items():
+                if actual in several:
+                    continue
+                for name in names:
+                    if name in formals.used:
+                        used.append(actual)
+                    if name in formals.defined:
+                        defined.append(actual)
+                    if name in formals.killed and bound is binding.whole:
+                        killed.append(actual)
+                    if name in summary.inexact:
+                        self.inexact.add(actual)
+        for actual in several:
+            verdict = call_verdict(self._callees, arc, actual, NOBODY)
+            for found, holds in zip((used, defined, killed), verdict, strict=False):
+                if holds:
+                    found.append(actual)
+            if not verdict.exact:
+                self.inexact.add(actual)
+            if not verdict.used and actual in outer.used:
+                # It is killed through a formal before it is used under its own name.
+                outer = outer._replace(used=frozenset(outer.used) - {actual})
+        return Effect(tuple(used), tuple(defined), tuple(killed)), outer
+
+    def _outer_effect(self, arc: Arc, binding: Binding, summary: RowSummary) -> Effect:
+        key = binding.callee.name, arc.exit, bool(binding.hosts)
+        if key not in self._outer:
+            effect = summary.effects[arc.exit]
+            if binding.callee.parent and not binding.hosts:
+                effect = Effect(*(frozenset(self._closures.all_globals & set(at)) for at in effect))
+            self._outer[key] = effect
+            self.inexact.update(summary.inexact)
+        return self._outer[key]
+
+
+def unaliased_effects(
+    program: Program, body: Body, callees: Callees, closures: Closures
+) -> ArcEffects:
+    """The effect of each arc on every variable under ∅."""
+    work = _Unaliased(program, body, callees, closures)
+    of_arc = [work.effects(arc) for arc in body.arcs]
+    overlaps = program.scope(body.procedure).overlaps
+    return ArcEffects(of_arc, frozenset(work.inexact).union(overlapping(work.inexact, overlaps)))
+
+
+def arc_verdict(body: Body, unaliased: ArcEffects, callees: Callees, arc: int, row: Row) -> Verdict:
+    """The effect of one arc on one row."""
+    parts = unaliased.of_arc[arc]
+    variable, by = row if isinstance(row, Interfered) else (row, NOBODY)
+    if by and body.arcs[arc].binding is not None:
+        verdict = call_verdict(callees, body.arcs[arc], variable, by)
+        return verdict._replace(
+            used=verdict.used or variable in parts[0].used,
+            defined=verdict.defined or variable in parts[0].defined,
+            exact=verdict.exact and variable not in unaliased.inexact,
+        )
+    # A primitive's uses come first and its definitions come together, so none hides another.
+    return Verdict(
+        any(variable in effect.used for effect in parts),
+        any(variable in effect.defined for effect in parts),
+        any(name in effect.killed for effect in parts for name in (variable, *by)),
+        variable not in unaliased.inexact,
+    )
+
+
+def with_rows(
+    body: Body, unaliased: ArcEffects, callees: Callees, rows: Sequence[Row]
+) -> ArcEffects:
+    """The effects under ∅, and those on any of the rows that have a condition."""
+    interfered = [row for row in rows if isinstance(row, Interfered)]
+    if not interfered:
+        return unaliased
+    of_variable: dict[Row, list[Row]] = {}
+    killed_by: dict[Row, list[Row]] = {}
+    for row in interfered:
+        of_variable.setdefault(row.variable, []).append(row)
+        for name in (row.variable, *row.by):
+            killed_by.setdefault(name, []).append(row)
+    inexact = {*unaliased.inexact, *(at for at in interfered if at.variable in unaliased.inexact)}
+    calls = set(body.call_arcs)
+    of_arc = []
+    found: Sequence[Sequence[Row]]
+    for arc, parts in enumerate(unaliased.of_arc):
+        if arc in calls:
+            verdicts = {row: arc_verdict(body, unaliased, callees, arc, row) for row in interfered}
+            inexact.update(row for row in interfered if not verdicts[row].exact)
+            found = [[row for row in interfered if verdicts[row][field]] for field in range(3)]
+        else:
+            tables = (of_variable, of_variable, killed_by)
+            found = [
+                [row for name in names for row in table.get(name, ())]
+                for names, table in zip(parts[0], tables, strict=True)
+            ]
+        effect = Effect(*map(tuple, found))
+        of_arc.append(parts if effect == NO_EFFECT else (*parts, effect))
+    return ArcEffects(of_arc, frozenset(inexact))

@@ -1,0 +1,100 @@
+"""Which aliases occur: each call's aliasing, carried from callers down to callees."""
+
+from collections.abc import Callable
+from functools import cache, reduce
+
+from aliasflow.cfg import Call, Variable
+from aliasflow.conditions import Aliasing
+from aliasflow.reach.engine import Engine
+from aliasflow.reach.recursion import closure, iterate
+from aliasflow.reach.rows import Row
+
+
+class Callers:
+    """The aliasing that is safe for all the calls of each procedure.
+
+    Callers outside the program pass anything compatible if `unknown_callers`, and else no aliases.
+    """
+
+    def __init__(self, engine: Engine, *, unknown_callers: bool) -> None:
+        self._engine = engine
+        self._program = engine.program
+        self._unknown_callers = unknown_callers
+        self._settled: dict[str, Aliasing] = {}
+        self._calls_in = cache(self._index_calls)
+        self._defined_in = cache(self._find_defined)
+        self._is_called = cache(self._find_caller)
+
+    def __getitem__(self, name: str) -> Aliasing:
+        if name not in self._settled:
+            self._settle(name)
+        return self._settled[name]
+
+    def at_call(self, inherited: Aliasing, call: Call, callee: str) -> Aliasing:
+        """The aliasing in a callee, at one call that is made under the `inherited` aliasing."""
+        return inherited.through(
+            call, self._program.procedures[callee], self._is_settled(inherited)
+        )
+
+    def _is_settled(self, inherited: Aliasing) -> Callable[[Variable], bool]:
+        def is_settled(variable: Variable) -> bool:
+            if variable.owner != inherited.procedure.name:
+                return False
+            defined = self._defined_in(inherited.procedure.name)
+            return variable not in defined and defined.isdisjoint(inherited.partners(variable))
+
+        return is_settled
+
+    def _settle(self, name: str) -> None:
+        graph, settled = self._program.call_graph, self._settled
+        fresh = closure([name], lambda at: (up for up in graph.callers(at) if up not in settled))
+        found: dict[str, Aliasing] = {}
+
+        def update(callee: str) -> bool:
+            old = found.get(callee)
+            ways = self._from_outside(callee) if old is None else [old]
+            for caller in graph.callers(callee):
+                if (inherited := settled.get(caller, found.get(caller))) is not None:
+                    calls = self._calls_in(caller).get(callee, ())
+                    ways += [self.at_call(inherited, call, callee) for call in calls]
+            if ways:
+                found[callee] = reduce(Aliasing.join, ways)
+            return found.get(callee) != old
+
+        iterate(graph, fresh, update, top_down=True)
+        for member in fresh:
+            unaliased = Aliasing(self._program, self._program.procedures[member])
+            settled[member] = found.get(member, unaliased)
+
+    def _from_outside(self, name: str) -> list[Aliasing]:
+        program = self._program
+        procedure, values, graph = (
+            program.procedures[name],
+            program.procedure_values,
+            program.call_graph,
+        )
+        if name in (values.open if self._unknown_callers else values.escaped):
+            return [Aliasing.worst_case(program, procedure)]
+        if procedure.main or procedure.public or not self._is_called(graph.rank[name]):
+            return [Aliasing(program, procedure)]
+        return []
+
+    def _find_caller(self, rank: int) -> bool:
+        """Whether a procedure outside a component of the call graph calls into it."""
+        graph = self._program.call_graph
+        return any(
+            graph.rank[caller] != rank and member in self._calls_in(caller)
+            for member in graph.components[rank].members
+            for caller in graph.callers(member)
+        )
+
+    def _index_calls(self, caller: str) -> dict[str, list[Call]]:
+        calls: dict[str, list[Call]] = {}
+        for call in self._program.procedures[caller].calls:
+            for callee in self._program.callees(call):
+                calls.setdefault(callee, []).append(call)
+        return calls
+
+    def _find_defined(self, name: str) -> set[Row]:
+        effects = {effect for parts in self._engine.effects(name).of_arc for effect in parts}
+        return {row for effect in effects for row in effect.defined}

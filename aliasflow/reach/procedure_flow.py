@@ -1,0 +1,240 @@
+"""The questions that can be asked of one procedure."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, TypeAlias
+
+from aliasflow.cfg import ENTRY, Call, InputError, Label, Procedure, Variable
+from aliasflow.cfg.blocks import variables_named
+from aliasflow.cfg.diagnostics import unknown_name
+from aliasflow.conditions import Aliasing, Condition
+from aliasflow.reach.answers import Answer, Definition, Summary, Use
+from aliasflow.reach.inspection import BitLayout, inspect_layout
+from aliasflow.reach.places import Point, checked_exit, passing_arcs, point_at
+from aliasflow.reach.problems import Problem, touched_variables
+from aliasflow.reach.queries import Queries
+from aliasflow.reach.rows import ANYWHERE
+from aliasflow.reach.subjects import subject_of
+from aliasflow.reach.tailoring import Tailored
+
+if TYPE_CHECKING:
+    from aliasflow.reach.analysis import Analysis
+
+Name: TypeAlias = str | Variable
+Under: TypeAlias = Condition | Aliasing | None
+
+
+class ProcedureFlow:
+    """One procedure's data flow. Any query is legal anywhere, under any condition.
+
+    A place is a label, or a source line: `12` or `"file.f:12"`. `after="entry"` and
+    `before="return"` are the procedure's two ends. `under` is a `Condition` on the variable or an
+    `Aliasing` of the whole procedure, and by default ∅.
+
+    >>> from aliasflow import Aliased, analyze, parse
+    >>> p = analyze(parse("proc p(i, j)\\n l: def j\\n m: def i\\n n: use j\\nend"))["p"]
+    >>> p.reach("j", before="n"), p.reach("j", before="n", under=Aliased("i"))
+    ({d(j, l)}, {d(i, m)})
+    """
+
+    def __init__(self, analysis: Analysis, procedure: Procedure) -> None:
+        self.analysis = analysis
+        self.procedure = procedure
+        self._queries = Queries(analysis.engine, procedure)
+        self._scope = self._queries.scope
+        self._body = self._queries.body
+
+    def __repr__(self) -> str:
+        return f"<flow of {self.procedure.name}>"
+
+    @property
+    def exits(self) -> tuple[str, ...]:
+        """The exits that control can reach. With none, the procedure never returns."""
+        return self._queries.footprint.exits
+
+    def reach(
+        self,
+        variable: Name,
+        *,
+        before: object = None,
+        after: object = None,
+        under: Under = None,
+        exit: str | None = None,
+    ) -> Answer[Definition]:
+        """The definitions from which some path comes here and preserves the variable.
+
+        After a call, `exit` picks one of the callee's exits.
+        """
+        point = point_at(self._body, before, after, exit)
+        subject = subject_of(self._scope, variable, under)
+        return self._queries.answer(Problem.REACH, point, subject, Definition)
+
+    def exposed_uses(
+        self,
+        variable: Name,
+        *,
+        before: object = None,
+        after: object = None,
+        under: Under = None,
+        exit: str | None = None,
+    ) -> Answer[Use]:
+        """The uses in this procedure to which some path from here preserves the variable."""
+        point = point_at(self._body, before, after, exit)
+        subject = subject_of(self._scope, variable, under)
+        return self._queries.answer(Problem.USES, point, subject, Use)
+
+    def summary(self, variable: Name, *, under: Under = None, exit: str | None = None) -> Summary:
+        """Def, Pre and Use of the paths to one exit.
+
+        With no `exit`, Def and Pre cover every returning exit, and Use covers every path.
+        """
+        procedure = self.procedure
+        exits = [ANYWHERE, *procedure.exits] if exit is None else [checked_exit(procedure, exit)]
+        return self._queries.summary(subject_of(self._scope, variable, under), exits)
+
+    def summaries(self, *, under: Aliasing | None = None) -> dict[str, Summary]:
+        """The summary of every formal, and of each outer variable that the procedure touches."""
+        outer = self._queries.footprint.outer.touched
+        variables = (
+            *self.procedure.formals,
+            *self.analysis.program.in_order(self.procedure, outer),
+        )
+        return {self._scope.name_of(at): self.summary(at, under=under) for at in variables}
+
+    def definitions_of(
+        self, variable: Name, *, at: object, under: Under = None
+    ) -> Answer[Definition]:
+        """The use-definition chain: the definitions that a statement's use may see."""
+        subject = subject_of(self._scope, variable, under)
+        blocks = self.procedure.locate(at)
+        using = [i for i in blocks if self._queries.across(subject, self._body.leaving[i]).used]
+        return self._queries.answer(Problem.REACH, Point(using or blocks[:1]), subject, Definition)
+
+    def uses_of(self, variable: Name, *, at: object, under: Under = None) -> Answer[Use]:
+        """The definition-use chain: the uses that may see a statement's definition."""
+        subject = subject_of(self._scope, variable, under)
+        point = Point(entry=True)
+        if at != ENTRY:
+            arcs = passing_arcs(self._body, self.procedure.locate(at))
+            point = Point(
+                arcs=[arc for arc in arcs if self._queries.across(subject, [arc]).defined]
+            )
+        return self._queries.answer(Problem.USES, point, subject, Use)
+
+    def is_live(
+        self, variable: Name, *, before: object = None, after: object = None, under: Under = None
+    ) -> bool:
+        """Whether the variable's value here may be read, by this procedure or after it returns."""
+        point = point_at(self._body, before, after)
+        return self._queries.is_live(point, subject_of(self._scope, variable, under))
+
+    def is_reachable(self, place: object) -> bool:
+        """Whether control can get to a statement. It cannot pass a call that never returns."""
+        return point_at(self._body, place, None).is_live(self._body)
+
+    def may_change(self, place: object, *, under: Under = None) -> Answer[str]:
+        """The variables that a call, or any other statement, may have changed when it is over.
+
+        Here a `Condition` says that the names in its E and M may all be one another.
+        """
+        arcs = passing_arcs(self._body, self.procedure.locate(place))
+        changed = set(self._queries.touched_by(arcs, defined=True))
+        # DE: a definition of one name is a definition of all.
+        if isinstance(under, Aliasing):
+            changed.update(*map(under.partners, list(changed)))
+        elif under is not None:
+            names = {self._scope[name] for name in under.aliased | under.may_aliased}
+            changed |= set() if changed.isdisjoint(names) else names
+        ordered = self.analysis.program.in_order(self.procedure, changed)
+        exact = not self._queries.footprint.approximate
+        return Answer(map(self._scope.name_of, ordered), exact=exact)
+
+    def effects(self, label: Label, *, under: Aliasing | None = None) -> dict[str, Summary]:
+        """Def, Pre and Use of one block, for each variable that it names or reaches."""
+        if label not in self.procedure.index:
+            raise unknown_name("label", label, self.procedure.index, within=self.procedure.name)
+        index = self.procedure.index[label]
+        return self._effects(index, self._body.leaving[index], under)
+
+    def _effects(
+        self, block: int, arcs: Iterable[int], under: Aliasing | None
+    ) -> dict[str, Summary]:
+        arcs = list(arcs)
+        variables = {
+            *variables_named(self.procedure.blocks[block]),
+            *self._queries.touched_by(arcs),
+        }
+        if under is not None:
+            variables.update(*map(under.partners, list(variables)))
+        return {
+            self._scope.name_of(at): self._queries.across(subject_of(self._scope, at, under), arcs)
+            for at in self.analysis.program.in_order(self.procedure, variables)
+        }
+
+    def path(
+        self,
+        definition: Definition,
+        *,
+        to: object,
+        variable: Name | None = None,
+        under: Under = None,
+    ) -> tuple[Label, ...] | None:
+        """The labels along a shortest path by which a definition reaches a statement, or None.
+
+        `variable` is the name that the statement uses, if it is not the definition's own.
+        """
+        source = self._scope[definition.variable]
+        subject = subject_of(self._scope, variable or source, under)
+        return self._queries.path(subject, source, definition.block, self.procedure.locate(to)[0])
+
+    def actual_callers(self) -> Aliasing:
+        """The aliasing that is safe for every call in the program."""
+        return self.analysis.callers(unknown_callers=False)[self.procedure.name]
+
+    def any_caller(self) -> Aliasing:
+        """The same, but also safe for callers outside the program, wherever there can be some."""
+        return self.analysis.callers(unknown_callers=True)[self.procedure.name]
+
+    def worst_case(self) -> Aliasing:
+        """M over all compatible formals and globals: safe for callers that are not known."""
+        return Aliasing.worst_case(self.analysis.program, self.procedure)
+
+    def tailor(
+        self, call: object, *, callee: str | None = None, under: Aliasing | None = None
+    ) -> Tailored:
+        """The callee, as one of this procedure's calls sees it.
+
+        `under` is the aliasing that the call inherits, by default that of `actual_callers`.
+        `callee` chooses among several at the place.
+        """
+        block, name = self._call_at(call, callee)
+        inherited = self.actual_callers() if under is None else under
+        return Tailored(self, block, self.analysis[name], inherited)
+
+    def _call_at(self, place: object, callee: str | None) -> tuple[Call, str]:
+        program = self.analysis.program
+        blocks = [self.procedure.blocks[index] for index in self.procedure.locate(place)]
+        calls = [
+            (at, name) for at in blocks if isinstance(at, Call) for name in program.callees(at)
+        ]
+        names = [name for _, name in calls]
+        if callee is not None:
+            calls = [found for found in calls if found[1] == program[callee].name]
+        where = blocks[0].position
+        if not calls:
+            raise InputError(f"there is no call{f' of {callee}' if callee else ''} here", where)
+        if len(calls) > 1:
+            choices = ", ".join(f"{name} at {call.label}" for call, name in calls)
+            raise InputError(f"choose a callee or a label among: {choices}", where)
+        if calls[0][1] not in program:
+            raise InputError(f"{names[0]} has no source, so there is nothing to tailor", where)
+        return calls[0]
+
+    def layout(self, variables: Iterable[Name] | None = None) -> BitLayout:
+        """The bit layout and vectors of REACH, by default for the touched variables."""
+        engine = self.analysis.engine
+        if variables is None:
+            return inspect_layout(engine, self.procedure, touched_variables(engine, self.procedure))
+        chosen = list(dict.fromkeys(self._scope[name] for name in variables))
+        return inspect_layout(engine, self.procedure, chosen)

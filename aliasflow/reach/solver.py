@@ -1,0 +1,47 @@
+"""The one solver. Every fixed point over a graph in this package is computed here."""
+
+from collections.abc import Callable, Iterable, Mapping
+from heapq import heapify, heappop, heappush
+from typing import TypeVar
+
+# A node is a rank, or a tuple that starts with one. Sweeps go from the least to the greatest.
+Node = TypeVar("Node", bound=int | tuple[object, ...])
+Value = TypeVar("Value")
+
+
+def solve(
+    seeds: Mapping[Node, Value],
+    flow: Callable[[Node, Value], Iterable[tuple[Node, Value]]],
+    join: Callable[[Value, Value], Value],
+) -> dict[Node, Value]:
+    """The least values that include the seeds, and all that `flow` sends from a node to others.
+
+    A node that nothing flows to is not in the result. `flow` must be monotone, and neither it nor
+    `join` may change a value in place. Rank nodes in reverse postorder of the direction of flow:
+    then a bit-vector problem takes as many sweeps as its loops are deep, and two more.
+
+    >>> solve({0: {"a"}}, lambda node, value: [((node + 1) % 2, value | {"b"})], set.union)[1] == {
+    ...     "a", "b"}
+    True
+    """
+    values = dict(seeds)
+    waiting = set(values)
+    sweep = list(values)
+    while sweep:
+        heapify(sweep)
+        next_sweep: list[Node] = []
+        while sweep:
+            node = heappop(sweep)
+            waiting.remove(node)
+            for target, value in flow(node, values[node]):
+                if target in values:
+                    old = values[target]
+                    value = join(old, value)
+                    if value == old:
+                        continue
+                values[target] = value
+                if target not in waiting:
+                    waiting.add(target)
+                    heappush(sweep if target > node else next_sweep, target)  # type: ignore[operator]
+        sweep = next_sweep
+    return values

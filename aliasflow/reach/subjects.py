@@ -1,0 +1,143 @@
+"""A variable and its condition, resolved, and the claims that answer for it from single rows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import NamedTuple
+
+from aliasflow.cfg import Call, InputError, Scope, Variable
+from aliasflow.claims import DE, L5, PE, RE1, RE2, RI, RR2, UE
+from aliasflow.conditions import Aliasing, Condition
+from aliasflow.reach.answers import Summary
+from aliasflow.reach.engine import Engine
+from aliasflow.reach.folded import BOUNDARY
+from aliasflow.reach.footprint import Footprint
+from aliasflow.reach.places import Point
+from aliasflow.reach.problems import Problem, solved_for
+from aliasflow.reach.rows import ANYWHERE, NOBODY, Verdict
+
+Fact = tuple[Variable, int]
+"""A definition or a use: a variable and an arc."""
+_Asked = tuple[Variable, frozenset[Variable]]
+
+
+class Subject(NamedTuple):
+    """The storage that a query is about."""
+
+    names: frozenset[Variable]
+    """The variable and its certain aliases: {i} ∪ J of E(J)."""
+    interfering: frozenset[Variable] = NOBODY
+    possible: frozenset[Variable] = NOBODY
+
+    def asked(self, footprint: Footprint) -> list[_Asked]:
+        """Each touched name with those that interfere with it, in an order that does not vary."""
+        killers = self.names | self.interfering
+        touched = filter(footprint.touches, killers | self.possible)
+        return [(name, killers - {name}) for name in sorted(touched, key=_qualified_name)]
+
+
+def subject_of(
+    scope: Scope, variable: str | Variable, under: Condition | Aliasing | None
+) -> Subject:
+    """Resolve the names of a query."""
+    own = scope[variable]
+    if under is None:
+        return Subject(frozenset([own]))
+    if isinstance(under, Aliasing):
+        if under.procedure.name != scope.chain[0].name:
+            raise InputError(
+                f"this is {under.procedure.name}'s aliasing, not {scope.chain[0].name}'s"
+            )
+        under = under.condition(own)
+    names = frozenset([own, *map(scope.__getitem__, under.aliased)])
+    interfering = frozenset(map(scope.__getitem__, under.interferes)) - names
+    return Subject(names, interfering, frozenset(map(scope.__getitem__, under.may_aliased)) - names)
+
+
+def summary_of(
+    subject: Subject,
+    asked: Sequence[_Asked],
+    ways: Iterable[tuple[str, Callable[[Variable, frozenset[Variable]], Verdict]]],
+    exact: bool,
+) -> Summary:
+    """Def, Pre and Use over some ways through, each an exit and the verdicts on the paths to it."""
+    defined = preserved = used = False
+    for exit_name, verdict_on in ways:
+        verdicts = {name: verdict_on(name, by) for name, by in asked}
+        # A name that only interferes gives no facts, and one that is only possible kills nothing.
+        facts = [verdicts[at] for at in verdicts if at in subject.names or at in subject.possible]
+        kills = [
+            verdicts[at] for at in verdicts if at in subject.names or at in subject.interfering
+        ]
+        used |= UE(verdict.used for verdict in facts)
+        if exit_name != ANYWHERE:
+            defined |= DE(verdict.defined for verdict in facts)
+            preserved |= PE(not verdict.killed for verdict in kills)
+        exact &= all(verdict.exact for verdict in verdicts.values())
+    return Summary(defined, preserved, used, exact)
+
+
+class FactsAt:
+    """The definitions or uses of one subject at one point."""
+
+    def __init__(
+        self, engine: Engine, name: str, problem: Problem, point: Point, subject: Subject
+    ) -> None:
+        self._engine = engine
+        self._name = name
+        self._problem = problem
+        self._point = point
+        self._subject = subject
+        self._footprint = footprint = engine.footprint(name)
+        self.exact = not footprint.approximate
+        self._plans = {at: engine.plan(name, *at) for at in subject.asked(footprint)}
+        rows = [row for plan in self._plans.values() for row in plan.rows]
+        self._solved = dict(zip(rows, solved_for(engine, name, problem, rows), strict=True))
+
+    def facts(self) -> set[Fact]:
+        """REACH or the exposed uses, under the subject's whole condition."""
+        names, _, possible = self._subject
+        facts = RE1(names, self._under)
+        if not self.exact and len(names) > 1:
+            facts = RE2(facts, self._generated)
+        return L5(facts, names, possible, self._under) if possible else facts
+
+    def _under(self, variable: Variable, by: frozenset[Variable]) -> set[Fact]:
+        """REACH(variable, I(by)), with the subject's own interference added."""
+        by = (by | self._subject.interfering) - {variable}
+        if not self._footprint.touches(variable):
+            return {(variable, BOUNDARY)} if self._boundary_survives(by) else set()
+        plan = self._plans[variable, by]
+        found = []
+        for row in plan.rows:
+            solved = self._solved[row]
+            self.exact &= plan.exact and row not in solved.inexact
+            found.append(
+                {(variable, at) for at in solved.layout.arcs_in(row, solved.at(self._point))}
+            )
+        return found[0] if len(found) == 1 else RI(found)
+
+    def _boundary_survives(self, by: frozenset[Variable]) -> bool:
+        """An untouched variable has no bits. Its one fact goes where those of its killers go."""
+        if self._problem is Problem.USES:
+            return False
+        if killers := RR2(by, self._footprint.may_kill):
+            return all((name, BOUNDARY) in self._under(name, by) for name in killers)
+        # Going backward, control that gets here need not get to an exit. Saying so is only safe.
+        self.exact &= not self._problem.backward
+        return self._point.is_live(self._engine.body(self._name))
+
+    def _generated(self, arc: int) -> Collection[Variable]:
+        if arc == BOUNDARY:
+            return self._subject.names
+        body = self._engine.body(self._name)
+        if arc < 0 or isinstance(body.procedure.blocks[body.arcs[arc].block], Call):
+            return ()
+        (effect,) = self._engine.tables.effects[self._name].of_arc[arc]
+        return self._subject.names.intersection(
+            effect.used if self._problem.backward else effect.defined
+        )
+
+
+def _qualified_name(variable: Variable) -> str:
+    return variable.qualified_name

@@ -1,0 +1,101 @@
+"""Carries an engine's results over to an edited program, solving again only what they depend on."""
+
+from dataclasses import fields
+from heapq import heapify, heappop, heappush
+
+from aliasflow.cfg import Program
+from aliasflow.reach.engine import Engine, Tables
+from aliasflow.reach.rows import Row, split
+
+
+def updated(old: Engine, program: Program) -> tuple[Engine, list[str]]:
+    """An engine for the new program, and the procedures whose results had to be discarded."""
+    engine = Engine(program, old.options, _copy(old.tables))
+    graph = program.call_graph
+    queued = {graph.rank[name] for name in _edited(old.program, program)}
+    if old.options.recursion == "pessimistic" and graph is not old.program.call_graph:
+        # Which calls are assumed depends on the order within each cycle.
+        queued.update(rank for rank, found in enumerate(graph.components) if found.recursive)
+    pending = list(queued)
+    heapify(pending)
+    discarded: list[str] = []
+    while pending:
+        members = graph.components[heappop(pending)].members
+        discarded += members
+        for name in members:
+            _discard(engine.tables, name)
+        for name in [name for name in members if _shows_a_change(old, engine, name)]:
+            for rank in {graph.rank[caller] for caller in graph.callers(name)} - queued:
+                queued.add(rank)
+                heappush(pending, rank)
+    return engine, discarded
+
+
+def _edited(old: Program, new: Program) -> set[str]:
+    """The procedures whose text changed, or the meaning of whose calls may have."""
+    before = old.procedures
+    edited = {name for name, found in new.procedures.items() if before.get(name) is not found}
+    if old.procedure_values.in_use or new.procedure_values.in_use:
+        for procedure in new:
+            for call in () if procedure.name in edited else procedure.calls:
+                closures = old.procedure_values.closures(call) + new.procedure_values.closures(call)
+                if closures or old.callees(call) != new.callees(call):
+                    edited.add(procedure.name)
+    return edited
+
+
+def _shows_a_change(old: Engine, new: Engine, name: str) -> bool:
+    """Whether anything that callers have learnt of a procedure is now different."""
+    if name not in old.program:
+        return True
+    if name not in old.tables.footprints:
+        return False
+    before, after = old.program.procedures[name], new.program.procedures[name]
+    if (before.formals, before.parent, before.exits) != (after.formals, after.parent, after.exits):
+        return True
+    if _outward(old, name) != _outward(new, name):
+        return True
+    if name not in old.tables.unaliased:
+        return False
+    rows = [row for row in old.tables.further.get(name, ()) if _concerns_callers(row, name)]
+    new.require([(name, None), *((name, row) for row in rows)])
+    if old.tables.unaliased[name] != new.tables.unaliased[name]:
+        return True
+    return any(_verdicts(old, name, row) != _verdicts(new, name, row) for row in rows)
+
+
+def _outward(engine: Engine, name: str) -> object:
+    _, exits, own, outer, approximate = engine.footprint(name)
+    formals = engine.program.procedures[name].formals
+    return exits, [found.intersection(formals) for found in own], outer, approximate
+
+
+def _concerns_callers(row: Row, name: str) -> bool:
+    variable, by = split(row)
+    return all(at.owner != name or at.role.is_formal for at in (variable, *by))
+
+
+def _verdicts(engine: Engine, name: str, row: Row) -> object:
+    summary = engine.tables.further[name][row]
+    return {exit_name: summary.verdict(row, exit_name) for exit_name in summary.effects}
+
+
+def _copy(tables: Tables) -> Tables:
+    """Entries never change, but the collections of them grow."""
+    return Tables(
+        dict(tables.bodies),
+        dict(tables.footprints),
+        dict(tables.effects),
+        dict(tables.unaliased),
+        {name: dict(rows) for name, rows in tables.further.items() if rows},
+        {name: set(sets) for name, sets in tables.sets.items()},
+        dict(tables.warnings),
+        {name: dict(solved) for name, solved in tables.solved.items()},
+    )
+
+
+def _discard(tables: Tables, name: str) -> None:
+    # The budget's sets stay, so that callers are answered from the same rows as before.
+    for table in fields(tables):
+        if table.name != "sets":
+            getattr(tables, table.name).pop(name, None)
