@@ -1,0 +1,32 @@
+"""The `aliasflow` command. Each subcommand imports what it needs when it runs, so help is quick."""
+
+import click
+
+from aliasflow import __version__
+from aliasflow.cli import dump, queries, summary, tables
+from aliasflow.cli.failures import GuardedGroup
+
+
+@click.group(
+    cls=GuardedGroup,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="\b\nExample:\n  aliasflow check src/",
+)
+@click.version_option(__version__, prog_name="aliasflow")
+def main() -> None:
+    """Data flow analysis where procedure calls make several names one variable.
+
+    It reads Fortran, Pascal and .flow files, or folders of them. The exit status is 0, or 1 when
+    `check` has findings, or 2 for bad input.
+    """
+
+
+for command in (
+    summary.summary,
+    queries.reach,
+    queries.uses,
+    dump.dump,
+    tables.layout,
+    tables.tables,
+):
+    main.add_command(command)

@@ -1,0 +1,73 @@
+"""Loads the files that a command was given."""
+
+from __future__ import annotations
+
+import gc
+import signal
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, NamedTuple
+
+import click
+
+from aliasflow.cli.output import BAD_INPUT, progress, report_error, warn
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from aliasflow.cfg import InputError, Program
+
+
+class Sources(NamedTuple):
+    """The paths, and the options for reading them."""
+
+    paths: Sequence[str]
+    defines: Sequence[str]
+    include_dirs: Sequence[str]
+    fixed_line_length: int
+    jobs: int
+
+    def load(self) -> Program:
+        """The program in all the good files. The bad ones are reported."""
+        from aliasflow.frontends import load
+
+        macros = (define.partition("=") for define in self.defines)
+        errors: list[InputError] = []
+        try:
+            with _executor(self.jobs) as executor, progress("reading") as on_progress:
+                program = load(
+                    self.paths,
+                    defines={name: value if equals else "1" for name, equals, value in macros},
+                    include_dirs=self.include_dirs,
+                    fixed_line_length=self.fixed_line_length,
+                    executor=executor,
+                    on_error=errors.append,
+                    progress=on_progress,
+                )
+        finally:
+            for error in errors:
+                report_error(error)
+        warn(program.warnings)
+        if errors and not program.procedures:
+            click.get_current_context().exit(BAD_INPUT)
+        return program
+
+
+@contextmanager
+def _executor(jobs: int) -> Iterator[Executor | None]:
+    if jobs == 1:
+        yield None
+        return
+    from concurrent.futures import ProcessPoolExecutor
+
+    executor = ProcessPoolExecutor(jobs, initializer=_start_worker)
+    try:
+        yield executor
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
+    # Ctrl-C reaches the whole process group, and only the parent should answer it.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.disable()

@@ -1,0 +1,1 @@
+"""Views of results: terminal text, JSON, SARIF, DOT and HTML. None of them prints."""

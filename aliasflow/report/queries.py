@@ -1,0 +1,98 @@
+"""Views of the engine's own answers: summaries, definitions and uses."""
+
+from collections.abc import Iterator, Mapping
+
+from aliasflow.cfg import Position, Role, Variable
+from aliasflow.reach import Answer, Definition, ProcedureFlow, Summary, Use
+from aliasflow.report.text import heading, styled, table
+
+Json = dict[str, object]
+
+
+def place_json(position: Position) -> Json:
+    """The `file` and `line` of a position."""
+    return {"file": position.file, "line": position.line}
+
+
+def summary_json(summary: Summary) -> Json:
+    """The fields of one variable's summary."""
+    return {
+        "defined": summary.defined,
+        "preserved": summary.preserved,
+        "used": summary.used,
+        "exact": summary.exact,
+    }
+
+
+def role_of(flow: ProcedureFlow, variable: Variable) -> str:
+    """`formal`, `result`, `local`, `global`, or `host` for a variable of an enclosing procedure."""
+    if variable.owner not in (None, flow.procedure.name):
+        return "host"
+    if variable.role in (Role.REFERENCE, Role.VALUE):
+        return "formal"
+    return "local" if variable.role is Role.TEMPORARY else str(variable.role)
+
+
+def procedure_json(flow: ProcedureFlow, summaries: Mapping[str, Summary]) -> Json:
+    """One procedure's summary."""
+    scope = flow.analysis.program.scope(flow.procedure)
+    variables = [
+        {
+            "name": name,
+            "role": role_of(flow, scope[name]),
+            "by_value": scope[name].role is Role.VALUE,
+            **summary_json(summary),
+        }
+        for name, summary in summaries.items()
+    ]
+    procedure = flow.procedure
+    return {
+        "name": procedure.name,
+        **place_json(procedure.position),
+        "exits": list(flow.exits),
+        "variables": variables,
+    }
+
+
+def procedure_text(flow: ProcedureFlow, summaries: Mapping[str, Summary]) -> Iterator[str]:
+    """One procedure's summary."""
+    yield heading(flow.procedure.name, flow.procedure.position)
+    if not flow.exits:
+        yield "  never returns"
+    yield from summaries_text(flow, summaries)
+    yield ""
+
+
+def summaries_text(flow: ProcedureFlow, summaries: Mapping[str, Summary]) -> list[str]:
+    """Def, Pre and Use of some of a procedure's variables."""
+    if not summaries:
+        return ["  no formals, and no outer variables touched"]
+    scope = flow.analysis.program.scope(flow.procedure)
+    rows = [
+        (
+            name,
+            role_of(flow, scope[name]) + (" (value)" if scope[name].role is Role.VALUE else ""),
+            summary.defined,
+            summary.preserved,
+            summary.used,
+            "" if summary.exact else "upper bound",
+        )
+        for name, summary in summaries.items()
+    ]
+    return table(["variable", "role", "defined", "preserved", "used", ""], rows)
+
+
+def facts_json(answer: Answer[Definition] | Answer[Use]) -> list[Json]:
+    """Definitions or uses."""
+    return [
+        {"variable": fact.variable, "block": str(fact.block), **place_json(fact.position)}
+        for fact in answer
+    ]
+
+
+def facts_text(title: str, answer: Answer[Definition] | Answer[Use]) -> Iterator[str]:
+    """Definitions or uses, under a title."""
+    yield heading(title)
+    rows = [(fact.variable, str(fact.block), fact.position._replace(column=0)) for fact in answer]
+    yield from table(["variable", "block", "place"], rows) if rows else ["  none"]
+    yield styled("exact" if answer.exact else "an upper bound: approximations went into it", "dim")
