@@ -204,9 +204,12 @@ def _language(language: Language) -> str:
 
 
 def _procedure(procedure: Procedure, writer: _Writer) -> Iterator[str]:
+    is_core = procedure.language == FLOW
     yield _heading(procedure, [writer.declaration(formal) for formal in procedure.formals])
     for role, variables in groupby(procedure.locals, key=lambda variable: variable.role):
-        yield from _wrapped(f"  {role}", map(writer.declaration, variables))
+        declared = [writer.declaration(variable) for variable in variables]
+        # A core procedure keeps its one `local` line, however long.
+        yield from _wrapped(f"  {role}", [", ".join(declared)] if is_core else declared)
     for name, variable in procedure.synonyms:
         yield f"  synonym {word(name)} = {_qualified(variable)}"
     for pair in procedure.overlaps:
