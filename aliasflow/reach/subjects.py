@@ -106,7 +106,7 @@ class FactsAt:
         """REACH(variable, I(by)), with the subject's own interference added."""
         by = (by | self._subject.interfering) - {variable}
         if not self._footprint.touches(variable):
-            return {(variable, BOUNDARY)} if self._boundary_survives(by) else set()
+            return {(variable, BOUNDARY)} if self._boundary_survives() else set()
         plan = self._plans[variable, by]
         found = []
         for row in plan.rows:
@@ -117,10 +117,11 @@ class FactsAt:
             )
         return found[0] if len(found) == 1 else RI(found)
 
-    def _boundary_survives(self, by: frozenset[Variable]) -> bool:
+    def _boundary_survives(self) -> bool:
         """An untouched variable has no bits. Its one fact goes where those of its killers go."""
         if self._problem is Problem.USES:
             return False
+        by = self._subject.names | self._subject.interfering
         if killers := RR2(by, self._footprint.may_kill):
             return all((name, BOUNDARY) in self._under(name, by) for name in killers)
         # Going backward, control that gets here need not get to an exit. Saying so is only safe.
