@@ -3,7 +3,7 @@
 import click
 
 from aliasflow import __version__
-from aliasflow.cli import dump, queries, summary, tables
+from aliasflow.cli import dump, effects, queries, summary, tables
 from aliasflow.cli.failures import GuardedGroup
 
 
@@ -26,6 +26,7 @@ for command in (
     queries.reach,
     queries.uses,
     dump.dump,
+    effects.effects,
     tables.layout,
     tables.tables,
 ):

@@ -6,10 +6,12 @@ from functools import partial
 from aliasflow.cfg import Program
 from aliasflow.cfg.diagnostics import unknown_name
 from aliasflow.effects import barth, cin7
+from aliasflow.effects.lomet import lomet
 from aliasflow.effects.relational import complete, shared, simplified, unshared, with_values
 from aliasflow.effects.results import Method, SideEffects
+from aliasflow.reach.options import Precision
 
-DEFAULT_METHOD = "barth-4"
+DEFAULT_METHOD = "lomet-pairwise"
 
 _BARTH = (
     ("1", barth.formula_1, "CALL* DIRMOD"),
@@ -49,11 +51,22 @@ def _cin7() -> Iterator[Method]:
         yield Method(f"cin7-{name}-simplified", description, partial(simplified, algorithm))
 
 
+def _lomet() -> Iterator[Method]:
+    descriptions: dict[Precision, str] = {
+        "unaliased": "flow-sensitive, solved for no aliasing only",
+        "pairwise": "flow-sensitive, solved for each pair of aliases",
+        "exact": "flow-sensitive, solved for each set of aliases",
+    }
+    for precision, description in descriptions.items():
+        yield Method(f"lomet-{precision}", description, partial(lomet, precision))
+
+
 METHODS: Mapping[str, Method] = {
     method.name: method
     for method in (
         *_barth(),
         *_cin7(),
+        *_lomet(),
     )
 }
 """Every method by its name."""
@@ -71,6 +84,11 @@ def side_effects(program: Program, method: str = DEFAULT_METHOD) -> SideEffects:
     >>> side_effects(program, "barth-4")["p"].mod
     (<global g>,)
     """
-    if method not in METHODS:
-        raise unknown_name("method", method, METHODS)
-    return SideEffects(program, METHODS[method])
+    return SideEffects(program, method_named(method))
+
+
+def method_named(name: str) -> Method:
+    """One of `METHODS`. A misspelt name gets the nearest match."""
+    if name not in METHODS:
+        raise unknown_name("method", name, METHODS)
+    return METHODS[name]

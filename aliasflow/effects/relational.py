@@ -13,7 +13,7 @@ from aliasflow.effects.direct import Direct, Site
 from aliasflow.effects.matrices import Relation
 from aliasflow.effects.results import Answers, Sets
 from aliasflow.effects.scoping import GENSCOPE, SCOPE, Scoping
-from aliasflow.effects.sharing import Sharing, passed_by_outside_code
+from aliasflow.effects.sharing import Sharing
 
 OnBindings: TypeAlias = Callable[[Direct, Relation, Scoping], Relation]
 OnCompleteGraph: TypeAlias = Callable[[CompleteGraph, Relation, Scoping], Relation]
@@ -93,7 +93,7 @@ def simplified(formula: OnCompleteGraph, program: Program) -> Answers:
     def of_call(caller: Procedure, call: Call) -> Sets:
         return assuming(rows.of_call(caller, call), _actuals(direct.site(caller, call)))
 
-    warnings = _first("assumes that no two names are ever one variable", _sharing_in(direct))
+    warnings = _first("assumes that no two names are ever aliases", _sharing_in(direct))
     calls_of_formals = (
         Notice(f"{site.call.through.name} is called here", site.call.position)
         for site in direct.all_sites()
@@ -181,8 +181,9 @@ def _sharing_in(direct: Direct) -> Iterator[Notice]:
     for holder in (direct.program, *direct.program):
         for one, other in holder.overlaps:
             yield Notice(f"{one.name} overlaps {other.name}", one.position)
-    for formal in passed_by_outside_code(direct.program):
-        yield Notice(f"outside code may pass any variable for {formal.name}", formal.position)
+    for variable in direct.variables:
+        if variable.role is Role.REFERENCE:
+            yield Notice(f"{variable.name} is a reference formal", variable.position)
 
 
 def _closures_called(direct: Direct) -> Iterator[Notice]:

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 
 from aliasflow.cfg.diagnostics import unknown_name
-from aliasflow.tables import lomet
+from aliasflow.tables import call_graph_examples, lomet
 from aliasflow.tables.model import Table
 
 __all__ = ["Table", "compute"]
 
 _TABLES: dict[str, Callable[[], Table]] = {
     **lomet.TABLES,
+    **call_graph_examples.TABLES,
 }
 
 

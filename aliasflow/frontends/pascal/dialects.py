@@ -26,7 +26,19 @@ _CONSTRUCTS = {
     r"(?P<at>[-+*/]=)": "an assignment operator",
     r"\b(?P<at>xor|shl|shr)\b": "a bit operator",
 }
+# A body after one of these is taken for the host's, so the syntax error comes later.
+_MODIFIER = re.compile(
+    r"\b(?:procedure|function)\s+\w+\s*(?:\([^()]*\)\s*)?(?::\s*\w+\s*)?;\s*"
+    r"(overload|inline|cdecl|stdcall|register|assembler|far|near)\s*;"
+)
 _CONTEXT = 400
+
+FOREIGN_NAMES = {"result": "the variable 'Result'", "pointer": "the untyped 'pointer'"}
+
+
+def unsupported(construct: str) -> str:
+    """The message for a construct of another dialect."""
+    return f"{construct} is not supported: only ISO 7185 Pascal programs are read"
 
 
 def foreign_construct(text: str, original: str, offset: int) -> tuple[str, int] | None:
@@ -41,4 +53,6 @@ def foreign_construct(text: str, original: str, offset: int) -> tuple[str, int] 
         for match in re.finditer(pattern, window):
             if match.start("at") <= offset - start < match.end():
                 return construct, start + match.start("at")
+    if modifier := _MODIFIER.search(text, 0, offset):
+        return f"the directive '{modifier[1]}'", modifier.start(1)
     return None

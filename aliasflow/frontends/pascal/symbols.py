@@ -13,6 +13,7 @@ from lark import Token
 from aliasflow.cfg import Dimension, InputError, Mark, Notice, Position, Role, Variable
 from aliasflow.cfg.diagnostics import unknown_name
 from aliasflow.frontends.pascal import types
+from aliasflow.frontends.pascal.dialects import FOREIGN_NAMES, unsupported
 from aliasflow.frontends.pascal.syntax import Node, position_of
 from aliasflow.frontends.pascal.text import Source
 from aliasflow.frontends.pascal.types import Array, Ordinal, Pointer, Signature, Type
@@ -115,6 +116,8 @@ class Environment:
                 symbol = symbols[key]
                 is_file = isinstance(symbol, Standard) and key in self._files
                 return self.standard_file(key) if is_file else symbol
+        if key in FOREIGN_NAMES:
+            raise self.error(f"undeclared name '{key}'; {unsupported(FOREIGN_NAMES[key])}", name)
         raise self.unknown("name", name, self._names)
 
     def unknown(self, kind: str, name: Node | Token, known: Iterable[str]) -> InputError:

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 
 from aliasflow.cfg import InputError, Notice, Position, limits
-from aliasflow.frontends.pascal.dialects import foreign_construct
+from aliasflow.frontends.pascal.dialects import foreign_construct, unsupported
 from aliasflow.frontends.pascal.text import Source, plain_text
 
 Node: TypeAlias = "Tree[Token]"
@@ -99,7 +99,7 @@ def _parse(text: str, source: Source) -> tuple[Node, int]:
         cause = f"syntax error: expected {_one_of(parser.accepts())}, but the file ends"
     if foreign := foreign_construct(text, source.text, offset):
         construct, offset = foreign
-        cause = f"{construct} is not supported: only ISO 7185 Pascal programs are read"
+        cause = unsupported(construct)
     raise InputError(cause, source.position_of(offset))
 
 

@@ -1,0 +1,129 @@
+"""Views of side effects, and of a comparison of methods."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, astuple
+from textwrap import wrap
+
+from aliasflow.cfg import Procedure, Scope, Variable
+from aliasflow.effects import METHODS, SideEffect, SideEffects
+from aliasflow.effects.comparison import Score
+from aliasflow.report.queries import Json, place_json
+from aliasflow.report.text import counted, heading, printable, styled, table
+
+_WIDTH = 100
+# PRE is most of the variables, so where it is long its complement is shown.
+_LONGEST_PRE = 8
+
+
+def effects_json(effects: SideEffects, procedures: Sequence[Procedure], *, calls: bool) -> Json:
+    """MOD, USE and PRE of some procedures, and with `calls` of each call in them."""
+    program, listed = effects.program, []
+    for procedure in procedures:
+        scope, name = program.scope(procedure), procedure.name
+        entry = {"name": name, **place_json(procedure.position), **_sets_json(effects[name], scope)}
+        if calls:
+            entry["calls"] = [
+                {
+                    "label": str(call.label),
+                    "callees": list(program.callees(call)),
+                    **place_json(call.position),
+                    **_sets_json(effects.at(name, call), scope),
+                }
+                for call in procedure.calls
+            ]
+        listed.append(entry)
+    return {"method": effects.method.name, "safe": not effects.warnings, "procedures": listed}
+
+
+def _sets_json(effect: SideEffect, scope: Scope) -> Json:
+    sets = ("mod", "use", "pre", "must_define")
+    return {name: list(map(scope.name_of, getattr(effect, name))) for name in sets}
+
+
+def effects_text(
+    effects: SideEffects, procedures: Sequence[Procedure], *, calls: bool
+) -> Iterator[str]:
+    """MOD, USE and PRE of some procedures, and with `calls` of each call in them."""
+    program = effects.program
+    for procedure in procedures:
+        scope = program.scope(procedure)
+        yield heading(procedure.name, procedure.position)
+        yield from _sets_text(effects[procedure.name], scope, indent=2)
+        for call in procedure.calls if calls else ():
+            callees = " or ".join(program.callees(call))
+            yield "  " + heading(f"{call.label}: call of {callees}", call.position)
+            yield from _sets_text(effects.at(procedure.name, call), scope, indent=4)
+        yield ""
+
+
+def _sets_text(effect: SideEffect, scope: Scope, indent: int) -> Iterator[str]:
+    def listed(variables: Iterable[Variable]) -> str:
+        return ", ".join(map(scope.name_of, variables)) or "-"
+
+    if len(pre := effect.pre) <= _LONGEST_PRE:
+        preserved = listed(pre)
+    else:
+        preserved = f"all but {listed(effect.must_define)}" if effect.must_define else "all"
+    for name, text in (
+        ("MOD", listed(effect.mod)),
+        ("USE", listed(effect.use)),
+        ("PRE", preserved),
+    ):
+        lines = wrap(
+            printable(text), _WIDTH - indent - 5, break_long_words=False, break_on_hyphens=False
+        )
+        for index, line in enumerate(lines):
+            yield f"{' ' * indent}{'   ' if index else styled(name, 'dim')}  {line}"
+
+
+def methods_text() -> list[str]:
+    """Each method, with what it computes."""
+    rows = [(method.name, method.description) for method in METHODS.values()]
+    return table(["method", "computes"], rows, indent=0)
+
+
+def scores_json(scores: Sequence[Score]) -> Json:
+    """A comparison of methods."""
+    methods = [
+        {
+            "name": score.method,
+            "safe": not score.warnings,
+            "procedures": asdict(score.procedures),
+            "calls": asdict(score.calls),
+            "seconds": round(score.seconds, 4),
+            "warnings": [
+                {"message": notice.message, **place_json(notice.position)}
+                for notice in score.warnings
+            ],
+        }
+        for score in scores
+    ]
+    return {"methods": methods}
+
+
+def scores_text(scores: Sequence[Score], procedures: Sequence[Procedure]) -> Iterator[str]:
+    """A comparison of methods. Each assumption that the program breaks is a numbered note."""
+    notes: dict[str, int] = {}
+    rows = []
+    for score in scores:
+        # A warning starts with its method's name, which the row already gives.
+        broken = [
+            str(notice._replace(message=notice.message.partition(": it ")[2]))
+            for notice in score.warnings
+        ]
+        marks = [str(notes.setdefault(note, len(notes) + 1)) for note in broken]
+        safe = f"no ({', '.join(marks)})" if marks else "yes"
+        pairs = (*astuple(score.procedures), *astuple(score.calls))
+        rows.append([score.method, *pairs, round(score.seconds * 1000), safe])
+    calls = sum(len(procedure.calls) for procedure in procedures)
+    yield heading(
+        f"Pairs over {counted(len(procedures), 'procedure')} and {counted(calls, 'call')}"
+    )
+    headers = ["method", "MOD", "USE", "not PRE", "call MOD", "call USE", "call not PRE"]
+    yield from table([*headers, "CPU ms", "safe"], rows)
+    yield ""
+    yield "  Among the safe methods, less MOD and USE and more not PRE is more precise."
+    for note, number in notes.items():
+        yield from wrap(
+            printable(note), _WIDTH, initial_indent=f"  ({number}) ", subsequent_indent=" " * 6
+        )
