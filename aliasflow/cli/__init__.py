@@ -3,7 +3,7 @@
 import click
 
 from aliasflow import __version__
-from aliasflow.cli import dump, effects, queries, summary, tables
+from aliasflow.cli import dump, effects, graph, queries, summary, tables, tailor
 from aliasflow.cli.failures import GuardedGroup
 
 
@@ -25,6 +25,8 @@ for command in (
     summary.summary,
     queries.reach,
     queries.uses,
+    tailor.tailor,
+    graph.graph,
     dump.dump,
     effects.effects,
     tables.layout,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from aliasflow.cfg import ENTRY, RETURN, Call, Exit, InputError, Procedure
+from aliasflow.cfg import ENTRY, RETURN, Block, Call, Exit, InputError, Procedure, Program
 from aliasflow.cfg.diagnostics import unknown_name
 from aliasflow.reach.body import Body
 from aliasflow.reach.rows import ANYWHERE
@@ -58,6 +58,24 @@ def passing_arcs(body: Body, blocks: Sequence[int], exit_name: str | None = None
     return [
         at for at in arcs if (name := body.arcs[at].exit) != ANYWHERE and exit_name in (None, name)
     ]
+
+
+def calls_at(
+    program: Program, procedure: Procedure, place: object, callee: str | None = None
+) -> list[tuple[Call, str]]:
+    """The calls at a place, each with one callee that has source. There is at least one."""
+    blocks: Sequence[Block] = [place] if isinstance(place, Call) else ()
+    blocks = blocks or [procedure.blocks[index] for index in procedure.locate(place)]
+    calls = [(at, name) for at in blocks if isinstance(at, Call) for name in program.callees(at)]
+    if callee is not None:
+        calls = [(call, name) for call, name in calls if name in (callee, callee.lower())]
+    if not calls:
+        wanted = f"no call of {callee}" if callee else "no call"
+        raise InputError(f"there is {wanted} here", blocks[0].position)
+    if not (known := [(call, name) for call, name in calls if name in program]):
+        cause = "the callee has no source, so there is nothing to tailor"
+        raise InputError(cause, blocks[0].position)
+    return known
 
 
 def checked_exit(procedure: Procedure, name: str) -> str:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, TypeAlias
 
-from aliasflow.cfg import ENTRY, Call, InputError, Label, Procedure, Variable
+from aliasflow.cfg import ENTRY, InputError, Label, Procedure, Variable
 from aliasflow.cfg.blocks import variables_named
 from aliasflow.cfg.diagnostics import unknown_name
 from aliasflow.conditions import Aliasing, Condition
 from aliasflow.reach.answers import Answer, Definition, Summary, Use
 from aliasflow.reach.inspection import BitLayout, inspect_layout
-from aliasflow.reach.places import Point, checked_exit, passing_arcs, point_at
+from aliasflow.reach.places import Point, calls_at, checked_exit, passing_arcs, point_at
 from aliasflow.reach.problems import Problem, touched_variables
 from aliasflow.reach.queries import Queries
 from aliasflow.reach.rows import ANYWHERE
@@ -154,13 +154,8 @@ class ProcedureFlow:
         """Def, Pre and Use of one block, for each variable that it names or reaches."""
         if label not in self.procedure.index:
             raise unknown_name("label", label, self.procedure.index, within=self.procedure.name)
-        index = self.procedure.index[label]
-        return self._effects(index, self._body.leaving[index], under)
-
-    def _effects(
-        self, block: int, arcs: Iterable[int], under: Aliasing | None
-    ) -> dict[str, Summary]:
-        arcs = list(arcs)
+        block = self.procedure.index[label]
+        arcs = self._body.leaving[block]
         variables = {
             *variables_named(self.procedure.blocks[block]),
             *self._queries.touched_by(arcs),
@@ -205,31 +200,16 @@ class ProcedureFlow:
     ) -> Tailored:
         """The callee, as one of this procedure's calls sees it.
 
-        `under` is the aliasing that the call inherits, by default that of `actual_callers`.
-        `callee` chooses among several at the place.
+        `call` is a place or a `Call`. `under` is the aliasing that the call inherits, by default
+        that of `actual_callers`. `callee` chooses among several at the place.
         """
-        block, name = self._call_at(call, callee)
+        calls = calls_at(self.analysis.program, self.procedure, call, callee)
+        if len(calls) > 1:
+            choices = ", ".join(f"{name} at {block.label}" for block, name in calls)
+            raise InputError(f"choose a callee or a label among: {choices}", calls[0][0].position)
+        ((block, name),) = calls
         inherited = self.actual_callers() if under is None else under
         return Tailored(self, block, self.analysis[name], inherited)
-
-    def _call_at(self, place: object, callee: str | None) -> tuple[Call, str]:
-        program = self.analysis.program
-        blocks = [self.procedure.blocks[index] for index in self.procedure.locate(place)]
-        calls = [
-            (at, name) for at in blocks if isinstance(at, Call) for name in program.callees(at)
-        ]
-        names = [name for _, name in calls]
-        if callee is not None:
-            calls = [found for found in calls if found[1] == program[callee].name]
-        where = blocks[0].position
-        if not calls:
-            raise InputError(f"there is no call{f' of {callee}' if callee else ''} here", where)
-        if len(calls) > 1:
-            choices = ", ".join(f"{name} at {call.label}" for call, name in calls)
-            raise InputError(f"choose a callee or a label among: {choices}", where)
-        if calls[0][1] not in program:
-            raise InputError(f"{names[0]} has no source, so there is nothing to tailor", where)
-        return calls[0]
 
     def layout(self, variables: Iterable[Name] | None = None) -> BitLayout:
         """The bit layout and vectors of REACH, by default for the touched variables."""

@@ -33,10 +33,10 @@ def role_of(flow: ProcedureFlow, variable: Variable) -> str:
     return "local" if variable.role is Role.TEMPORARY else str(variable.role)
 
 
-def procedure_json(flow: ProcedureFlow, summaries: Mapping[str, Summary]) -> Json:
-    """One procedure's summary."""
+def summaries_json(flow: ProcedureFlow, summaries: Mapping[str, Summary]) -> list[Json]:
+    """Def, Pre and Use of some of a procedure's variables."""
     scope = flow.analysis.program.scope(flow.procedure)
-    variables = [
+    return [
         {
             "name": name,
             "role": role_of(flow, scope[name]),
@@ -45,12 +45,16 @@ def procedure_json(flow: ProcedureFlow, summaries: Mapping[str, Summary]) -> Jso
         }
         for name, summary in summaries.items()
     ]
+
+
+def procedure_json(flow: ProcedureFlow, summaries: Mapping[str, Summary]) -> Json:
+    """One procedure's summary."""
     procedure = flow.procedure
     return {
         "name": procedure.name,
         **place_json(procedure.position),
         "exits": list(flow.exits),
-        "variables": variables,
+        "variables": summaries_json(flow, summaries),
     }
 
 
@@ -95,4 +99,9 @@ def facts_text(title: str, answer: Answer[Definition] | Answer[Use]) -> Iterator
     yield heading(title)
     rows = [(fact.variable, str(fact.block), fact.position._replace(column=0)) for fact in answer]
     yield from table(["variable", "block", "place"], rows) if rows else ["  none"]
-    yield styled("exact" if answer.exact else "an upper bound: approximations went into it", "dim")
+    yield exactness(answer.exact)
+
+
+def exactness(exact: bool) -> str:
+    """The line that says whether an answer is exact."""
+    return styled("exact" if exact else "an upper bound: approximations went into it", "dim")

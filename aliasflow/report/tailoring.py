@@ -1,0 +1,77 @@
+"""Views of a procedure that is tailored to one call."""
+
+from collections.abc import Iterator
+
+from aliasflow.cfg import ENTRY
+from aliasflow.reach import Answer, Definition, Tailored
+from aliasflow.report.queries import (
+    Json,
+    exactness,
+    facts_json,
+    place_json,
+    summaries_json,
+    summaries_text,
+)
+from aliasflow.report.text import heading, printable, table
+
+
+def tailored_json(tailored: Tailored) -> Json:
+    """The condition, the effects and the differences."""
+    scope = tailored.callee.analysis.program.scope(tailored.callee.procedure)
+    aliases = [
+        {"variables": [scope.name_of(variable) for variable in pair], "overlap": str(overlap)}
+        for pair, overlap in tailored.condition.pairs()
+    ]
+    differences = [
+        {
+            "variable": found.use.variable,
+            "block": str(found.use.block),
+            **place_json(found.use.position),
+            "unaliased": facts_json(found.unaliased),
+            "tailored": facts_json(found.tailored),
+        }
+        for found in tailored.differences
+    ]
+    return {
+        "procedure": tailored.caller.procedure.name,
+        "block": str(tailored.call.label),
+        **place_json(tailored.call.position),
+        "callee": tailored.callee.procedure.name,
+        "condition": str(tailored.condition),
+        "aliases": aliases,
+        "exact": tailored.exact,
+        "variables": summaries_json(tailored.caller, tailored.effects),
+        "differences": differences,
+    }
+
+
+def tailored_text(tailored: Tailored) -> Iterator[str]:
+    """The condition, the effects and the differences."""
+    caller, callee = tailored.caller.procedure.name, tailored.callee.procedure.name
+    yield heading(f"{caller} calls {callee} under {tailored.condition}", tailored.call.position)
+    yield from summaries_text(tailored.caller, tailored.effects)
+    if tailored.differences:
+        yield heading(f"uses in {callee} that the aliasing changes")
+        rows = [
+            (
+                f"{found.use.variable} at {found.use.position._replace(column=0)}",
+                _definitions(found.unaliased),
+                _definitions(found.tailored),
+            )
+            for found in tailored.differences
+        ]
+        yield from table(["use", "reached when unaliased by", "at this call by"], rows)
+    else:
+        yield printable(f"no use in {callee} sees other definitions than it does unaliased")
+    yield exactness(tailored.exact)
+    yield ""
+
+
+def _definitions(answer: Answer[Definition]) -> str:
+    described = (
+        f"{found.variable} on entry"
+        if found.block == ENTRY
+        else f"{found.variable} at line {found.position.line}"
+        for found in answer
+    )
+    return ", ".join(dict.fromkeys(described)) or "none"
