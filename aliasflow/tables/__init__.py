@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from aliasflow.cfg.diagnostics import unknown_name
-from aliasflow.tables import call_graph_examples, lomet
+from aliasflow.tables import call_graph_examples, khedker, lomet
 from aliasflow.tables.model import Table
 
 __all__ = ["Table", "compute"]
@@ -11,6 +11,7 @@ __all__ = ["Table", "compute"]
 _TABLES: dict[str, Callable[[], Table]] = {
     **lomet.TABLES,
     **call_graph_examples.TABLES,
+    **khedker.TABLES,
 }
 
 
