@@ -41,7 +41,7 @@ def _statements(drawing: Drawing) -> Iterator[str]:
     caption += [
         _tinted(line, _MUTED) for note in drawing.notes for line in _lines(note, _CAPTION_WIDTH)
     ]
-    font = f'fontname="Helvetica", fontcolor="{_INK}"'
+    font = f'fontname="Helvetica,Arial,sans-serif", fontcolor="{_INK}"'
     direction = "LR" if drawing.sideways else "TB"
     yield f"digraph {_identifier(drawing.title, 0)} {{"
     yield f"  graph [{font}, fontsize=11, rankdir={direction}, nodesep=0.25, ranksep=0.3, pad=0.2]"
@@ -74,7 +74,9 @@ def _node(node: Node) -> str:
         if node.kind == "variable":
             label = _column([title, _tinted(lines[0], _MUTED)], align="center")
         else:
-            label = _table([[_tinted(title, _MUTED), lines[0]], *(["", at] for at in lines[1:])])
+            label = _table(
+                [[_tinted(f"{title}: ", _MUTED), lines[0]], *(["", at] for at in lines[1:])]
+            )
     emphasis = f', color="{_DEFINITION}", penwidth=2' * node.focus
     return f"label={label}, {_LOOKS[node.kind]}{emphasis}"
 
@@ -84,7 +86,7 @@ def _definition(definition: Definition) -> str:
 
 
 def _in_rows(items: Sequence[str]) -> list[str]:
-    return ["  ".join(row) for row in _batches(items)]
+    return ["  ".join(row) for row in _batches(items, _FACTS_IN_A_ROW)]
 
 
 def _edge(edge: Edge) -> str:
@@ -92,13 +94,13 @@ def _edge(edge: Edge) -> str:
     notes = [*_first(edge.notes), *_left_out(edge.notes)]
     rows = [[_tinted(line, colour)] for note in notes for line in _lines(note)]
     for found in edge.reaching:
-        rows += _set_rows(found)
+        rows += _set_rows(found, _FACTS_IN_A_ROW if len(edge.reaching) > 1 else 1)
     attributes = [f"label={_table(rows, indent=True)}"] if rows else []
     attributes += [f'color="{_CHANGE}", penwidth=2'] * edge.focus
     return f" [{', '.join(attributes)}]" if attributes else ""
 
 
-def _set_rows(found: Reaching) -> Iterator[list[str]]:
+def _set_rows(found: Reaching, in_a_row: int) -> Iterator[list[str]]:
     now, before = found.definitions, found.unaliased
     facts = [
         _escaped(fact) if fact in before else _tinted(f"<b>+{_escaped(fact)}</b>", _CHANGE)
@@ -109,12 +111,12 @@ def _set_rows(found: Reaching) -> Iterator[list[str]]:
     facts += [_tinted(f"<s>−{_escaped(fact)}</s>", _MUTED) for fact in _first(lost)]
     facts += _left_out(lost)
     name = _tinted(_escaped(found.variable) + (":" if now.exact else " ⊆"), _MUTED)
-    for number, row in enumerate(_batches(facts)):
+    for number, row in enumerate(_batches(facts, in_a_row)):
         yield ["" if number else name, *row]
 
 
-def _batches(items: Sequence[str]) -> list[Sequence[str]]:
-    return [items[at : at + _FACTS_IN_A_ROW] for at in range(0, len(items), _FACTS_IN_A_ROW)]
+def _batches(items: Sequence[str], size: int) -> list[Sequence[str]]:
+    return [items[at : at + size] for at in range(0, len(items), size)]
 
 
 def _first(items: Sequence[_Item]) -> Sequence[_Item]:
