@@ -9,6 +9,7 @@ from pathlib import PurePath
 
 from aliasflow.cfg.blocks import RETURN, STOP, Block, Call, Exit, Label, all_targets, default_label
 from aliasflow.cfg.diagnostics import NOWHERE, InputError, Position, unknown_name
+from aliasflow.cfg.display import Displayed
 from aliasflow.cfg.variables import Variable
 
 
@@ -36,7 +37,7 @@ LANGUAGES = {language.name: language for language in (FLOW, FORTRAN, PASCAL)}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Procedure:
+class Procedure(Displayed):
     """A control flow graph, entered at its first block, and the variables that it declares.
 
     >>> from aliasflow.cfg import Primitive

@@ -9,6 +9,7 @@ from functools import cached_property
 from aliasflow.cfg.blocks import Call
 from aliasflow.cfg.callgraph import CallGraph
 from aliasflow.cfg.diagnostics import InputError, Notice, unknown_name
+from aliasflow.cfg.display import Displayed
 from aliasflow.cfg.procedure import Procedure
 from aliasflow.cfg.procedure_values import ProcedureValues, mentions_procedure_values
 from aliasflow.cfg.rewriting import adopt
@@ -17,7 +18,7 @@ from aliasflow.cfg.validation import validate_globals, validate_procedure
 from aliasflow.cfg.variables import Variable
 
 
-class Program:
+class Program(Displayed):
     """An immutable, well-formed program. Iterating gives its procedures.
 
     A callee that is not among them has no source: it may use and define its arguments and every

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from aliasflow.cfg import NOWHERE, Label, Position
+from aliasflow.cfg.display import Displayed
 
 _Member = TypeVar("_Member", bound=Hashable)
 
@@ -43,7 +44,7 @@ class Use:
         return f"u({self.variable}, {self.block})"
 
 
-class Answer(Set[_Member], Generic[_Member]):
+class Answer(Displayed, Set[_Member], Generic[_Member]):
     """An immutable set with a stable order. It is `exact` if no approximation went into it.
 
     >>> answer = Answer([Definition("x", "entry"), Definition("x", "top")], exact=True)
@@ -83,7 +84,7 @@ class Answer(Set[_Member], Generic[_Member]):
 
 
 @dataclass(frozen=True, slots=True)
-class Summary:
+class Summary(Displayed):
     """Def, Pre and Use of one variable. If neither of the first two holds, control does not pass.
 
     >>> Summary(defined=True, preserved=False, used=False, exact=True).preserved

@@ -7,6 +7,7 @@ from bitarray import frozenbitarray
 from bitarray.util import ones
 
 from aliasflow.cfg import ENTRY, Label, Procedure, Variable
+from aliasflow.cfg.display import Displayed
 from aliasflow.conditions import Condition, Interferes
 from aliasflow.reach.engine import Engine
 from aliasflow.reach.folded import BOUNDARY
@@ -42,7 +43,7 @@ class LayoutCell:
 
 
 @dataclass(frozen=True, slots=True)
-class BitLayout:
+class BitLayout(Displayed):
     """Which bit stands for each definition under ∅ and each I({j}), and the vectors on each arc.
 
     >>> from aliasflow import analyze, parse

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from aliasflow.cfg import ENTRY, InputError, Label, Procedure, Variable
 from aliasflow.cfg.blocks import variables_named
 from aliasflow.cfg.diagnostics import unknown_name
+from aliasflow.cfg.display import Displayed
 from aliasflow.conditions import Aliasing, Condition
 from aliasflow.reach.answers import Answer, Definition, Summary, Use
 from aliasflow.reach.inspection import BitLayout, inspect_layout
@@ -25,7 +26,7 @@ Name: TypeAlias = str | Variable
 Under: TypeAlias = Condition | Aliasing | None
 
 
-class ProcedureFlow:
+class ProcedureFlow(Displayed):
     """One procedure's data flow. Any query is legal anywhere, under any condition.
 
     A place is a label, or a source line: `12` or `"file.f:12"`. `after="entry"` and

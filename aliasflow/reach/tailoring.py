@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from aliasflow.cfg import ENTRY, Call, Variable
+from aliasflow.cfg.display import Displayed
 from aliasflow.conditions import Aliasing, Condition
 from aliasflow.reach.answers import Answer, Definition, Summary, Use
 from aliasflow.reach.layout import generating_arcs
@@ -32,7 +33,7 @@ class Difference:
     tailored: Answer[Definition]
 
 
-class Tailored:
+class Tailored(Displayed):
     """A callee with one call's condition filled in. Queries take the callee's names.
 
     >>> from aliasflow import analyze, parse

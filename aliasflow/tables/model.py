@@ -6,6 +6,7 @@ from importlib.resources import files
 from typing import NamedTuple, TypeAlias
 
 from aliasflow.cfg import Program
+from aliasflow.cfg.display import Displayed
 from aliasflow.frontends import parse
 
 
@@ -46,7 +47,7 @@ def cells_of(entry: Entry) -> Sequence[Cell]:
 
 
 @dataclass(frozen=True, slots=True)
-class Table:
+class Table(Displayed):
     """A table or figure of a paper, computed, and compared with the print cell by cell.
 
     >>> from aliasflow.tables import compute
