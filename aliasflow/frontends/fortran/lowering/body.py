@@ -1,0 +1,276 @@
+"""The state of one procedure's translation, and the order of the calls within a statement."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from aliasflow.cfg import (
+    NEXT,
+    RETURN,
+    UNKNOWN,
+    Assembler,
+    Assign,
+    Block,
+    Branch,
+    Call,
+    Expression,
+    Mark,
+    Notice,
+    Part,
+    Primitive,
+    Reference,
+    Role,
+    Variable,
+)
+from aliasflow.cfg.assembler import Destination
+from aliasflow.cfg.expressions import leaves_of, subscripts_of, variables_read
+from aliasflow.frontends.fortran.lowering.values import variable_of
+from aliasflow.frontends.fortran.names.linker import Linker
+from aliasflow.frontends.fortran.names.symbols import NOTHING, Routine, Symbol, Value
+from aliasflow.frontends.fortran.names.variables import Allocator
+from aliasflow.frontends.fortran.syntax.nodes import Begin, Jump, Unread, descendants
+
+
+class Invocation(NamedTuple):
+    """A call that is not laid down yet."""
+
+    callees: tuple[str, ...] = (UNKNOWN,)
+    arguments: tuple[Expression | None, ...] = ()
+    exits: tuple[tuple[str, Destination], ...] = ()
+    through: Variable | None = None
+    to: tuple[Destination, ...] = (NEXT,)
+
+
+class Step(NamedTuple):
+    """Any one of some calls, or none of them if it is `skippable`."""
+
+    options: tuple[Invocation, ...]
+    skippable: bool = False
+
+    @property
+    def arguments(self) -> list[Expression]:
+        return [item for call in self.options for item in call.arguments if item is not None]
+
+
+class Construct(NamedTuple):
+    begin: Begin
+    cycle: Mark
+    exit: Mark
+
+
+@dataclass(slots=True)
+class Translation:
+    """What the translations of all procedures share."""
+
+    linker: Linker
+    quiet: set[str] = field(default_factory=set)
+    """The functions that change nothing but their result, so that their order does not matter."""
+    assumed: dict[Routine, None] = field(default_factory=dict)
+    """The interfaces that are called and have no source."""
+    lacks_source: bool = False
+
+
+class Body:
+    """Lays down one procedure's blocks. Function calls wait for the block that needs them."""
+
+    def __init__(self, routine: Routine, translation: Translation) -> None:
+        self.routine, self.translation = routine, translation
+        self.linker, self.globals = translation.linker, translation.linker.globals
+        self.scope, self.position = routine.scope, routine.position
+        self.code = Assembler()
+        self.marks: dict[str, Mark] = defaultdict(Mark)
+        self.constructs: list[Construct] = []
+        self.steps: list[Step] = []
+        self.reads: list[Expression] = []
+        """What locates the operands, where their form in the model cannot say it."""
+        self.optional = self.repeated = False
+        """The waiting calls may be left out, or made many times."""
+        self.expansions: dict[str, int] = {}
+        """The statement functions that are being expanded, with the depth of each formula."""
+        self.expanded = 0
+        self._allocator = Allocator(routine.scope, self.globals)
+
+    @cached_property
+    def mentioned(self) -> set[object]:
+        """All the names in the statements that were understood, and more."""
+        statements = [line[2] for line in self.routine.scope.unit.body]
+        understood = [at for at in statements if isinstance(at, tuple) and not _has_unread(at)]
+        return {node for node in descendants(tuple(understood)) if isinstance(node, str)}
+
+    @cached_property
+    def assigned_labels(self) -> list[str]:
+        """The labels that ASSIGN statements name."""
+        jumps = [at for _, _, at in self.routine.scope.unit.body if isinstance(at, Jump)]
+        return [jump.labels[0] for jump in jumps if jump.kind == "assign"]
+
+    def find(self, name: str) -> Symbol | None:
+        """What a name means here, if it is declared."""
+        symbol = self.scope.symbols.get(name)
+        if symbol is None and isinstance(symbol := self.scope.find(name), Value):
+            self.routine.known_as.setdefault(name, symbol)
+        return symbol
+
+    def undeclared(self, name: str) -> Value:
+        """Declare a variable by its first use."""
+        if name.startswith("ieee_"):
+            return Value(NOTHING)
+        if self.scope.missing is None:
+            value = self._allocator.implicit(name, self.position)
+        else:
+            value = self.globals.unseen(name, self.scope.missing, self.position)
+        self.routine.scope.symbols[name] = value
+        return value
+
+    def target(self, value: Value) -> Value:
+        """A value, or what it points to."""
+        if value.pointer is None:
+            return value
+        self.reads.append(value.pointer)
+        return value._replace(pointer=None)
+
+    def written(self, value: Value) -> Value:
+        """As `target`, where it may be written. A caller sees a change in a pointer argument."""
+        holder = value.pointer
+        if isinstance(holder, Variable) and (holder.by_reference or value.type.base == "unseen"):
+            self.globals.expose(holder)
+        return self.target(value)
+
+    def escape(self, value: Value) -> None:
+        """Note that a pointer may be made to a value."""
+        variable = variable_of(value._replace(pointer=None))
+        if variable is not None and variable in self.globals.targets:
+            self.globals.expose(variable)
+
+    def warn(self, message: str) -> None:
+        self.linker.notices.append(Notice(message, self.position))
+
+    def unknown_call(self, arguments: Iterable[Expression], words: Sequence[str] = ()) -> None:
+        """Wait to call unknown code, which may then go wherever a statement's `words` allow."""
+        self.translation.lacks_source = True
+        to: list[Destination] = [NEXT]
+        to += (self.marks[word] for word in words if word in self.routine.scope.unit.labels)
+        if "return" in words:
+            to.append(RETURN)
+        if "exit" in words or "cycle" in words:
+            to += (mark for construct in self.constructs for mark in construct[1:])
+        self.steps.append(Step((Invocation(arguments=tuple(arguments), to=tuple(to)),)))
+
+    def primitive(
+        self,
+        uses: Iterable[Expression] = (),
+        defines: Iterable[Variable] = (),
+        may_define: Iterable[Variable] = (),
+        to: Sequence[Destination] = (NEXT,),
+    ) -> None:
+        read, certain = variables_read(*uses, *self.reads), dict.fromkeys(defines)
+        self.reads = []
+        possible = {variable: None for variable in may_define if variable not in certain}
+        self.flush(read)
+        self._add(Primitive, to, uses=read, defines=tuple(certain), may_define=tuple(possible))
+
+    def assign(self, destination: Reference, value: Expression, *, implicit: bool = False) -> None:
+        if self.steps or self.reads:
+            self.flush([value, *(subscripts_of(destination) if type(destination) is Part else ())])
+        self._add(Assign, (NEXT,), destination=destination, value=value, implicit=implicit)
+
+    def branch(self, test: Expression, to: tuple[Destination, Destination]) -> None:
+        self.flush([test])
+        self._add(Branch, to, test=test)
+
+    def call(self, step: Step) -> None:
+        """Lay down a call that is a statement."""
+        self.flush(_evaluated(step.arguments) if self.steps else ())
+        self._lay(step)
+
+    def _add(self, kind: Callable[..., Block], to: Sequence[Destination], **fields: Any) -> None:
+        self.code.add(kind, to=to, position=self.position, **fields)
+
+    def flush(self, operands: Sequence[Expression] = ()) -> None:
+        """Lay down the waiting calls and reads, for a block that reads `operands`."""
+        if self.steps:
+            steps, self.steps = self.steps, []
+            quiet = self.translation.quiet
+            if all(quiet.issuperset(call.callees) for step in steps for call in step.options):
+                for step in steps:
+                    self._lay(step)
+            else:
+                self._lay_unordered(steps, variables_read(*operands, *self.reads))
+        self.optional = self.repeated = False
+        if self.reads:
+            reads, self.reads = variables_read(*self.reads), []
+            self._add(Primitive, (NEXT,), uses=reads)
+
+    def _lay_unordered(self, steps: list[Step], reads: tuple[Variable, ...]) -> None:
+        """A statement may read its operands and make its calls in any order."""
+        passed = {leaf for step in steps for leaf in leaves_of(step.arguments)}
+        early = tuple(
+            at for at in reads if at.role is not Role.TEMPORARY and self._shares(at, passed)
+        )
+        top, done = Mark(), Mark()
+        orders: list[Sequence[Step]] = [steps]
+        if self.repeated or len(steps) > (1 if self.optional else 2):
+            orders = [[step] for step in steps]
+        elif len(steps) == 2 and not _needs(steps[1], steps[0]):
+            orders.append(steps[::-1])
+        loops = self.repeated or len(orders[0]) < len(steps)
+        starts = [Mark() for _ in orders]
+        skips = [done] if loops or self.optional else []
+        self.code.place(top)
+        if early or skips or len(orders) > 1:
+            self._add(Primitive, (*starts, *skips), uses=early)
+        for start, order in zip(starts, orders, strict=True):
+            self.code.place(start)
+            for step in order:
+                self._lay(step)
+            if loops or order is not orders[-1]:
+                self.code.jump(top if loops else done)
+        self.code.place(done)
+
+    def _shares(self, variable: Variable, passed: set[Any]) -> bool:
+        """Whether a callee may be able to change a variable."""
+        routine = self.routine
+        if variable.role is not Role.LOCAL or variable.owner != routine.name or variable in passed:
+            return True
+        reachable = routine.overlaps or routine.scope.unit.contained
+        return bool(reachable) or variable in self.globals.targets
+
+    def _lay(self, step: Step) -> None:
+        if len(step.options) == 1 and not step.skippable:
+            self._invoke(step.options[0])
+            return
+        starts, done = [Mark() for _ in step.options], Mark()
+        self._add(Primitive, (*starts, done) if step.skippable else starts)
+        for start, call in zip(starts, step.options, strict=True):
+            self.code.place(start)
+            self._invoke(call)
+            self.code.jump(done)
+        self.code.place(done)
+
+    def _invoke(self, call: Invocation) -> None:
+        callees, arguments, exits, through, to = call
+        self._add(Call, to, callees=callees, arguments=arguments, exits=exits, through=through)
+
+
+def _has_unread(statement: object) -> bool:
+    return any(isinstance(node, Unread) for node in descendants(statement))
+
+
+def _evaluated(arguments: list[Expression]) -> list[Expression]:
+    """What a caller reads in order to pass some arguments."""
+    found: list[Expression] = []
+    for argument in arguments:
+        if isinstance(argument, Part):
+            found += subscripts_of(argument)
+        elif not isinstance(argument, Variable):
+            found.append(argument)
+    return found
+
+
+def _needs(outer: Step, inner: Step) -> bool:
+    """Whether one call is given the result of another."""
+    results = [at for at in inner.arguments[-1:] if isinstance(at, Variable)]
+    return any(at.role is Role.TEMPORARY and at in leaves_of(outer.arguments) for at in results)

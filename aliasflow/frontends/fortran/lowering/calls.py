@@ -1,0 +1,222 @@
+"""Matches arguments with formals, and makes the calls."""
+
+from collections.abc import Iterator, Sequence
+
+from aliasflow.cfg import NEXT, UNKNOWN, Expression, Operation, Part, ProcedureValue, Variable
+from aliasflow.cfg.assembler import Destination
+from aliasflow.frontends.fortran.lowering.body import Body, Invocation, Step
+from aliasflow.frontends.fortran.lowering.candidates import (
+    Actual,
+    Callee,
+    Candidate,
+    finalizers,
+    in_order,
+    is_optional,
+)
+from aliasflow.frontends.fortran.lowering.values import combined_rank, converted
+from aliasflow.frontends.fortran.names.symbols import (
+    ANY_TYPE,
+    NOTHING,
+    PROCEDURE,
+    External,
+    Indirect,
+    Routine,
+    Symbol,
+    Value,
+)
+
+
+def call_function(body: Body, candidates: Sequence[Candidate], *, skippable: bool = False) -> Value:
+    """The result of any one of some functions. The call waits for its statement."""
+    results = [_result(body, candidate) for candidate in candidates]
+    result = results[0]
+    if skippable or any(other[1:3] != result[1:3] for other in results):
+        result = result._replace(type=ANY_TYPE, rank=None)
+    scalar = result.rank == 0 and result.type.base not in ("character", "derived")
+    holder = body.routine.temporary(result.type.spelling, aggregate=not scalar)
+    body.steps.append(_step(body, candidates, (), holder, skippable))
+    if any(other.pointer for other in results):
+        return Value(body.globals.somewhere(), result.type, result.rank, holder, vague=True)
+    return Value(holder, result.type, result.rank)
+
+
+def subroutine_step(
+    body: Body,
+    candidates: Sequence[Candidate],
+    exits: Sequence[Destination] = (),
+    *,
+    skippable: bool = False,
+) -> Step:
+    """A call of any one of some subroutines, with a target for each alternate return."""
+    return _step(body, candidates, exits, None, skippable)
+
+
+def finalize(body: Body, value: Value) -> None:
+    """Lay down the final subroutines that may run as a value comes to its end."""
+    if "final" in body.linker.generic_names and (callees := finalizers(value)):
+        reference = body.written(value).expression
+        if isinstance(reference, Variable | Part):
+            variable = reference if isinstance(reference, Variable) else reference.variable
+            actuals = [Actual("", Value(Part(variable), rank=None))]
+            candidates = [Candidate(callee, actuals) for callee in callees]
+            body.flush()
+            body.steps.append(subroutine_step(body, candidates))
+            body.repeated = body.optional = True
+            body.flush()
+
+
+def procedure_value(body: Body, callee: Callee) -> Value:
+    """A procedure as an argument, or as the target of a pointer."""
+    if isinstance(callee, Indirect):
+        return Value(callee.variable, PROCEDURE)
+    names = [_name(body, found) for found in _bodies(body, callee)]
+    values = tuple(map(ProcedureValue, names or [_sourceless(body, callee)]))
+    return Value(values[0] if len(values) == 1 else Operation(NOTHING.operator, values), PROCEDURE)
+
+
+def gives_intent(interface: Routine) -> bool:
+    """Whether an interface says anything of what its procedure does."""
+    return interface.is_pure or any(at.intent or not at.by_reference for at in interface.formals)
+
+
+def _result(body: Body, candidate: Candidate) -> Value:
+    callee = candidate.callee
+    routine = callee.interface if isinstance(callee, Indirect) else callee
+    if not isinstance(routine, Routine):
+        assert not isinstance(callee, Routine)
+        return Value(NOTHING, callee.result, None if callee.result is ANY_TYPE else 0)
+    result = routine.scope.symbols.get(routine.result_name)
+    if not isinstance(result, Value):
+        return Value(NOTHING, ANY_TYPE, None)
+    rank = result.rank
+    if "elemental" in routine.scope.unit.header.prefixes:
+        for actual in candidate.actuals:
+            rank = combined_rank(rank, actual.value.rank)
+    return result._replace(rank=rank)
+
+
+def _bodies(body: Body, callee: Callee) -> Sequence[Routine]:
+    """The procedures, or failing those the interface, that a callee stands for."""
+    if isinstance(callee, External):
+        return body.linker.externals.get(callee.name, ())
+    if isinstance(callee, Indirect):
+        return [callee.interface] if callee.interface else []
+    return callee.bodies or [callee]
+
+
+def _name(body: Body, routine: Routine) -> str:
+    if routine.is_interface:
+        body.translation.lacks_source = True
+        if gives_intent(routine):
+            body.translation.assumed[routine] = None
+    return routine.name
+
+
+def _sourceless(body: Body, callee: Callee) -> str:
+    if not isinstance(callee, External):
+        return UNKNOWN
+    body.translation.lacks_source = True
+    return body.linker.sourceless(callee.name)
+
+
+def _step(
+    body: Body,
+    candidates: Sequence[Candidate],
+    exits: Sequence[Destination],
+    result: Variable | None,
+    skippable: bool,
+) -> Step:
+    named = tuple((str(number + 1), target) for number, target in enumerate(exits))
+    options: list[Invocation] = []
+    for candidate in candidates:
+        for option in _invocations(body, candidate, named, result):
+            alike = [index for index, other in enumerate(options) if other[1:] == option[1:]]
+            if alike:
+                callees = tuple(dict.fromkeys(options[alike[0]].callees + option.callees))
+                options[alike[0]] = option._replace(callees=callees)
+            else:
+                options.append(option)
+    return Step(tuple(options), skippable)
+
+
+def _invocations(
+    body: Body,
+    candidate: Candidate,
+    exits: tuple[tuple[str, Destination], ...],
+    result: Variable | None,
+) -> Iterator[Invocation]:
+    callee, actuals = candidate
+    through = callee.variable if isinstance(callee, Indirect) else None
+    results = () if result is None else (result,)
+    routines = _bodies(body, callee)
+    mismatched = False
+    for routine in routines:
+        # Keywords are those of the interface that the caller sees.
+        visible = callee if isinstance(callee, Routine) else routine
+        dummies = routine.dummies
+        values = in_order(visible.dummies, actuals)
+        if fault := _mismatch(routine, values, len(exits), result is not None):
+            body.warn(f"{routine.header.name} {fault}; the call is treated as one of unknown code")
+            mismatched = True
+        values = [*(values or ()), *[None] * len(dummies)]
+        formals = map(routine.scope.symbols.__getitem__, dummies)
+        arguments = [
+            at and _argument(body, at, to) for at, to in zip(values, formals, strict=False)
+        ]
+        if routine.is_function:
+            arguments.append(result or body.routine.temporary())
+        missing = tuple((name, NEXT) for name in routine.exits[len(exits) :])
+        if through is None:
+            name = _name(body, routine)
+        elif routine.is_interface and gives_intent(routine):
+            name, body.translation.assumed[routine] = routine.name, None
+        else:
+            name = UNKNOWN
+        yield Invocation((name,), tuple(arguments), exits + missing, through)
+    if mismatched or not routines:
+        name = UNKNOWN if mismatched else _sourceless(body, callee)
+        given = [_argument(body, actual.value, None) for actual in actuals]
+        yield Invocation((name,), (*given, *results), exits, None if mismatched else through)
+
+
+def _mismatch(
+    routine: Routine, values: list[Value | None] | None, exits: int, has_result: bool
+) -> str:
+    if values is None:
+        return "has no argument for one of these keywords"
+    if routine.is_function != has_result:
+        return f"is a {routine.scope.unit.header.kind}, but is not called as one"
+    dummies = routine.dummies
+    absent = (dummy for dummy, value in zip(dummies, values, strict=False) if value is None)
+    if len(values) > len(dummies) or (
+        None in values and not all(is_optional(routine, at) for at in absent)
+    ):
+        return f"takes {len(dummies)} arguments, not {len(values) - values.count(None)}"
+    if len(routine.header.dummies) - len(dummies) > exits:
+        return f"has {len(routine.exits)} alternate returns, not {exits}"
+    return ""
+
+
+def _argument(body: Body, actual: Value, formal: Symbol | None) -> Expression:
+    """An actual argument, for a formal if that is known."""
+    known = formal if isinstance(formal, Value) else None
+    if actual.pointer is not None and known is not None and known.pointer is not None:
+        return actual.pointer
+    expression = actual.expression
+    if isinstance(expression, Variable | Part):
+        if actual.pointer is not None:
+            body.written(actual)
+        elif actual.allocatable and not (known and known.allocatable):
+            body.reads.append(expression)  # whatever the callee does, it needs the allocation
+        if body.globals.targets:
+            body.escape(actual)
+        return expression
+    if actual.type is PROCEDURE:
+        return expression
+    if (
+        isinstance(expression, Operation)
+        and expression.operator == "+"
+        and not expression.operands[1:]
+    ):
+        return expression
+    return converted(actual, known.type if known else actual.type)

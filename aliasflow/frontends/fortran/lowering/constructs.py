@@ -1,0 +1,269 @@
+"""Constructs. Each is a generator, which is sent its own clauses and then its END."""
+
+from collections.abc import Callable, Generator, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TypeAlias
+
+from aliasflow.cfg import NEXT, Expression, Mark, Operation, Part, Section, Variable
+from aliasflow.cfg.expressions import Selector
+from aliasflow.frontends.fortran.lowering import operators
+from aliasflow.frontends.fortran.lowering.body import Body
+from aliasflow.frontends.fortran.lowering.expressions import evaluate, misread, place
+from aliasflow.frontends.fortran.lowering.scopes import leave_scope
+from aliasflow.frontends.fortran.lowering.values import converted, opaque, variable_of
+from aliasflow.frontends.fortran.names.constants import resolve
+from aliasflow.frontends.fortran.names.symbols import INTEGER, LOGICAL, NOTHING, Scope, Value
+from aliasflow.frontends.fortran.syntax.nodes import (
+    Begin,
+    Clause,
+    End,
+    Keyword,
+    Range,
+    Syntax,
+    Unread,
+)
+
+Handler: TypeAlias = Generator[None, Clause | End, None]
+
+
+def _test(body: Body, condition: Syntax, otherwise: Mark) -> None:
+    body.branch(converted(evaluate(body, condition), LOGICAL), (NEXT, otherwise))
+
+
+def _if(body: Body, begin: Begin) -> Handler:
+    done = Mark()
+    clause: Begin | Clause | End = begin
+    while not isinstance(clause, End):
+        otherwise = Mark()
+        if clause.operands:
+            _test(body, clause.operands[0], otherwise)
+        clause = yield
+        if not isinstance(clause, End):
+            body.code.jump(done, body.position)
+        body.code.place(otherwise)
+    body.code.place(done)
+
+
+def _while(body: Body, begin: Begin) -> Handler:
+    top, position = Mark(), body.position
+    body.code.place(top)
+    if begin.operands:
+        _test(body, begin.operands[0], body.constructs[-1].exit)
+    else:
+        body.primitive()
+    yield
+    body.code.jump(top, position)
+
+
+def _held(body: Body, value: Value) -> Value:
+    """A value that keeps, whatever happens to the variables that it reads."""
+    if isinstance(value.expression, int):
+        return value
+    scalar = value.rank == 0 and value.type.base not in ("character", "derived")
+    holder = body.routine.temporary(value.type.spelling, aggregate=not scalar)
+    body.assign(holder, converted(value, value.type), implicit=True)
+    return Value(holder, value.type, value.rank)
+
+
+def _do(body: Body, begin: Begin) -> Handler:
+    position, done, top = body.position, body.constructs[-1].exit, Mark()
+    index = body.written(place(body, begin.operands[0], assigned=True))
+    counter = index.expression
+    if not isinstance(counter, Variable | Part):
+        misread(body, begin.operands, "a DO needs a variable")
+        counter = body.routine.temporary()
+    first, last, step = [*(evaluate(body, at) for at in begin.operands[1:]), Value(1, INTEGER)][:3]
+    body.flush([first.expression, last.expression, step.expression])
+    last, step = _held(body, last), _held(body, step)
+    body.assign(counter, converted(first, index.type), implicit=True)
+    test, stride = _continues(index, last, step), step.expression
+    start, end = first.expression, last.expression
+    runs = isinstance(start, int) and isinstance(end, int) and isinstance(stride, int)
+    runs = runs and (end - start) * stride >= 0  # type: ignore[operator]
+    body.code.place(top)
+    if not runs:
+        body.branch(test, (NEXT, done))
+    yield
+    body.position = position
+    following = operators.intrinsic_binary("+", index, step)
+    body.assign(counter, converted(following, index.type), implicit=True)
+    if runs:
+        body.branch(test, (top, done))
+    else:
+        body.code.jump(top, position)
+
+
+def _continues(index: Value, last: Value, step: Value) -> Expression:
+    counter, limit, stride = index.expression, last.expression, step.expression
+    if not index.type == last.type == step.type == INTEGER:
+        return opaque(counter, limit, stride)
+    if isinstance(stride, int):
+        return Operation("<=" if stride > 0 else ">=", (counter, limit))
+    return Operation(">=", (Operation("*", (Operation("-", (limit, counter)), stride)), 0))
+
+
+@contextmanager
+def _inner_scope(body: Body) -> Iterator[Scope]:
+    outer = body.scope
+    body.scope = inner = outer.inner()
+    yield inner
+    body.scope = outer
+
+
+def _concurrent(body: Body, begin: Begin) -> Handler:
+    """FORALL and DO CONCURRENT: a loop over variables of its own, with any number of turns."""
+    position, top = body.position, Mark()
+    own = [operand for operand in begin.operands if isinstance(operand, Keyword)]
+    sources = [evaluate(body, value).expression for _, value in own]
+    with _inner_scope(body) as scope:
+        for name, value in own:
+            outer = body.find(name)
+            like = outer if isinstance(outer, Value) else Value(NOTHING, INTEGER)
+            holder = body.routine.temporary(like.type.spelling, aggregate=like.rank != 0)
+            scope.symbols[name] = Value(
+                holder, like.type, 0 if isinstance(value, Range) else like.rank
+            )
+            if like.pointer is not None:
+                scope.symbols[name] = like._replace(pointer=holder)
+        holders = [at for symbol in scope.symbols.values() if (at := variable_of(symbol))]  # type: ignore[arg-type]
+        body.primitive(sources)
+        body.code.place(top)
+        body.primitive(defines=holders, to=(NEXT, body.constructs[-1].exit))
+        for mask in begin.operands:
+            if not isinstance(mask, Keyword):
+                _test(body, mask, top)
+        yield
+    body.code.jump(top, position)
+
+
+def _where(body: Body, begin: Begin) -> Handler:
+    """Every branch is taken, each for some of the elements."""
+    clause: Begin | Clause | End = begin
+    while not isinstance(clause, End):
+        if clause.operands:
+            body.primitive([evaluate(body, clause.operands[0]).expression])
+        clause = yield
+
+
+def _select(body: Body, begin: Begin) -> Handler:
+    """Tests each case in turn. The default is taken after the last, wherever it stands."""
+    operand, name = begin.operands[0], None
+    if begin.kind == "select":
+        selector = _held(body, evaluate(body, operand))
+        body.primitive([selector.expression])
+    else:
+        name, operand = operand if isinstance(operand, Keyword) else (operand, operand)
+        selector = _associated(body, operand)
+        body.primitive([selector.expression] if selector.dynamic else [])
+    done, default, following = Mark(), Mark(), Mark()
+    has_default = False
+    body.code.jump(following, body.position)
+    with _inner_scope(body) as scope:
+        while isinstance(clause := (yield), Clause):
+            body.code.jump(done, body.position)
+            if clause.operands or clause.type or has_default:
+                body.code.place(following)
+                following = Mark()
+                body.branch(_matches(body, selector, clause), (NEXT, following))
+            else:
+                body.code.place(default)
+                has_default = True
+            if isinstance(name, str):
+                scope.symbols[name] = _refined(scope, selector, clause)
+    body.code.jump(done, body.position)
+    body.code.place(following)
+    if has_default:
+        body.code.jump(default, body.position)
+    body.code.place(done)
+
+
+def _matches(body: Body, selector: Value, clause: Clause) -> Expression:
+    chosen = selector.expression
+    tests: list[Expression] = []
+    for case in clause.operands:
+        lower, upper = case[:2] if isinstance(case, Range) else (case, case)
+        low, high = (
+            chosen if at is None else evaluate(body, at).expression for at in (lower, upper)
+        )
+        if not all(at is chosen or isinstance(at, int) for at in (low, high)):
+            return NOTHING
+        within = Operation("and", (Operation("<=", (low, chosen)), Operation("<=", (chosen, high))))
+        tests.append(within if isinstance(case, Range) else Operation("==", (chosen, low)))
+    if selector.type not in (INTEGER, LOGICAL) or selector.rank != 0 or not tests:
+        return NOTHING
+    while len(tests) > 1:  # a balanced tree is shallow, however many the cases
+        pairs = zip(tests[::2], tests[1::2], strict=False)
+        tests = [Operation("or", pair) for pair in pairs] + tests[len(tests) // 2 * 2 :]
+    return tests[0]
+
+
+def _refined(scope: Scope, selector: Value, guard: Clause) -> Value:
+    if guard.type is not None:
+        return selector._replace(type=resolve(guard.type, scope))
+    return selector._replace(rank=None, vague=True) if guard.operands else selector
+
+
+def _associate(body: Body, begin: Begin) -> Handler:
+    bound = {
+        at.name: _associated(body, at.value) for at in begin.operands if isinstance(at, Keyword)
+    }
+    body.primitive(evaluate(body, at).expression for at in begin.operands if isinstance(at, Unread))
+    with _inner_scope(body) as scope:
+        scope.symbols.update(bound)
+        for name, value in bound.items():
+            if isinstance(value.expression, Variable):
+                body.routine.known_as.setdefault(name, value)
+        yield
+
+
+def _associated(body: Body, selector: Syntax) -> Value:
+    """What a name that is bound to a selector stands for. Subscripts are evaluated once, here."""
+    value = body.written(place(body, selector))
+    reference = value.expression
+    if isinstance(reference, Part):
+        selectors = tuple(_pinned(body, selector) for selector in reference.selectors)
+        sectioned = any(isinstance(at, Section) for found in selectors for at in found)
+        value = value._replace(
+            expression=Part(reference.variable, selectors), vague=value.vague or sectioned
+        )
+    elif not isinstance(reference, Variable):
+        value = _held(body, value)
+    return value._replace(allocatable=False)
+
+
+def _pinned(body: Body, selector: Selector) -> Selector:
+    def pin(index: Expression) -> Expression:
+        return _held(body, Value(index, INTEGER)).expression
+
+    if isinstance(selector, str):
+        return selector
+    return tuple(
+        Section(*(None if at is None else pin(at) for at in (item.lower, item.upper, item.step)))
+        if isinstance(item, Section)
+        else pin(item)
+        for item in selector
+    )
+
+
+def _sequence(body: Body, begin: Begin) -> Handler:
+    """BLOCK and CRITICAL. The line after a BLOCK opens its scope."""
+    outer = body.scope
+    yield
+    if body.scope is not outer:
+        leave_scope(body, body.scope)
+    body.scope = outer
+
+
+HANDLERS: Mapping[str, Callable[[Body, Begin], Handler]] = {
+    "associate": _associate,
+    "block": _sequence,
+    "concurrent": _concurrent,
+    "critical": _sequence,
+    "do": _do,
+    "forall": _concurrent,
+    "if": _if,
+    "select": _select,
+    "selecttype": _select,
+    "where": _where,
+    "while": _while,
+}

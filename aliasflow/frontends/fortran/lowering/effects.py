@@ -1,0 +1,45 @@
+"""Gathers what a statement reads and writes into a primitive."""
+
+from collections.abc import Sequence
+
+from aliasflow.cfg import NEXT, Expression, Part, Variable
+from aliasflow.cfg.assembler import Destination
+from aliasflow.cfg.expressions import subscripts_of
+from aliasflow.frontends.fortran.lowering.body import Body
+from aliasflow.frontends.fortran.names.symbols import Value
+
+
+class Effects:
+    """The effects of the next primitive of a statement."""
+
+    def __init__(self, body: Body) -> None:
+        self._body = body
+        self.uses: list[Expression] = []
+        self.defines: list[Variable] = []
+        self.may_define: list[Variable] = []
+        self.written: list[Variable] = []
+        """All that the statement has written, in its earlier primitives too."""
+
+    def read(self, value: Value) -> None:
+        self.uses.append(self._body.target(value).expression)
+
+    def write(self, value: Value, *, certain: bool = True) -> None:
+        self._store(self._body.written(value).expression, certain)
+
+    def associate(self, value: Value) -> None:
+        """Change the association of a pointer, or the allocation of anything else."""
+        self._store(value.pointer or value.expression, certain=True)
+
+    def lay_down(self, to: Sequence[Destination] = (NEXT,)) -> None:
+        self._body.primitive(self.uses, self.defines, self.may_define, to)
+        self.uses, self.defines, self.may_define = [], [], []
+
+    def _store(self, reference: Expression, certain: bool) -> None:
+        if isinstance(reference, Part):
+            self.uses += subscripts_of(reference)
+            reference, certain = reference.variable, False
+        if isinstance(reference, Variable):
+            (self.defines if certain else self.may_define).append(reference)
+            self.written.append(reference)
+        else:
+            self.uses.append(reference)

@@ -1,0 +1,147 @@
+"""Translates all the procedures of some files, and makes one program of them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from aliasflow.cfg import (
+    RETURN,
+    STOP,
+    Assembler,
+    Block,
+    Call,
+    Exit,
+    Intent,
+    Primitive,
+    Procedure,
+    Program,
+    Role,
+    Variable,
+)
+from aliasflow.cfg.procedure import FORTRAN
+from aliasflow.frontends.fortran.lowering.body import Translation
+from aliasflow.frontends.fortran.lowering.statements import lower
+from aliasflow.frontends.fortran.lowering.values import variable_of
+from aliasflow.frontends.fortran.names.linker import Linker
+from aliasflow.frontends.fortran.names.symbols import Indirect, Routine, Value
+from aliasflow.frontends.fortran.syntax.files import SourceFile
+
+
+def link(files: Sequence[SourceFile]) -> Program:
+    """The program that some parsed files make up."""
+    linker = Linker([unit for file in files for unit in file.units])
+    translation = Translation(linker)
+    translation.quiet.update(routine.name for routine in linker.routines if routine.is_pure)
+    # Functions come first, so that the rest can leave the order of harmless calls alone.
+    functions = [at for at in linker.routines if _outermost(at).is_function]
+    blocks = {routine: lower(routine, translation) for routine in functions}
+    translation.quiet |= _quiet(blocks, translation.quiet)
+    blocks |= {at: lower(at, translation) for at in linker.routines if at not in blocks}
+
+    global_overlaps = linker.globals.overlaps()
+    globals = list(linker.globals)
+    exposed = defaultdict(list)
+    for variable in linker.globals.exposed:
+        exposed[variable.owner].append((variable, linker.globals.heap))
+    has_main = any(routine.header.kind == "program" for routine in linker.routines)
+    is_open = translation.lacks_source or not has_main
+    namesakes = Counter(variable.name for variable in globals)
+    blocks |= {interface: _assumed(interface, globals) for interface in translation.assumed}
+    procedures = [
+        Procedure(
+            routine.name,
+            tuple(routine.formals),
+            tuple(routine.locals.values()),
+            blocks[routine],
+            parent=routine.host.name if routine.host else None,
+            main=routine.header.kind == "program",
+            public=is_open and _is_callable(routine) and routine not in linker.private,
+            external=routine.is_interface,
+            synonyms=() if routine.is_interface else tuple(_synonyms(routine, namesakes)),
+            overlaps=(*routine.overlaps, *exposed[routine.name]),
+            language=FORTRAN,
+            position=routine.position,
+        )
+        for routine in (*linker.routines, *translation.assumed)
+    ]
+    notices = [notice for file in files for notice in file.notices] + linker.notices
+    return Program(procedures, globals, global_overlaps, dict.fromkeys(notices))
+
+
+def _outermost(routine: Routine) -> Routine:
+    while routine.host is not None:
+        routine = routine.host
+    return routine
+
+
+def _is_callable(routine: Routine) -> bool:
+    return routine.host is None and routine.header.kind != "program" and not routine.is_interface
+
+
+def _quiet(functions: Mapping[Routine, Sequence[Block]], pure: set[str]) -> set[str]:
+    """The functions that change nothing but their results, and never stop."""
+    quiet = {routine.name for routine in functions}
+    callers: dict[str, list[str]] = defaultdict(list)
+    loud: list[str] = []
+    for routine, blocks in functions.items():
+        for block in blocks:
+            if isinstance(block, Call):
+                for callee in block.callees:
+                    callers[callee].append(routine.name)
+            if _is_felt_outside(routine, block):
+                loud.append(routine.name)
+    loud += (callee for callee in callers if callee not in quiet and callee not in pure)
+    for name in loud:
+        quiet.discard(name)
+        loud += callers.pop(name, ())
+    return quiet
+
+
+def _is_felt_outside(routine: Routine, block: Block) -> bool:
+    if isinstance(block, Call):
+        # Even a pure subroutine sets its arguments, but a function's last one is a temporary.
+        result = block.arguments[-1] if block.arguments else None
+        is_function = isinstance(result, Variable) and result.role is Role.TEMPORARY
+        return block.through is not None or not is_function
+    written = block.defines + block.may_define
+    outer = any(at.owner != routine.name or at.role is Role.REFERENCE for at in written)
+    return outer or STOP in block.targets
+
+
+def _synonyms(routine: Routine, namesakes: Mapping[str, int]) -> Iterator[tuple[str, Variable]]:
+    """The routine's names that would not find their variables unaided."""
+    own = {variable.name for variable in routine.formals}.union(routine.locals)
+    named: dict[str, Variable] = {}
+    for name, symbol in (routine.known_as | routine.scope.symbols).items():
+        if name not in own and isinstance(symbol, Value | Indirect):
+            variable = variable_of(symbol) if isinstance(symbol, Value) else symbol.variable
+            if variable is not None:
+                named[name] = variable
+    renamed = {variable for name, variable in named.items() if name != variable.name}
+    # The first synonym of a variable is the one that is shown.
+    for name, variable in sorted(named.items(), key=lambda pair: pair[0] != pair[1].name):
+        hidden = variable.owner is None and (namesakes[name] > 1 or routine.host is not None)
+        if variable in renamed or hidden:
+            yield name, variable
+
+
+def _assumed(interface: Routine, globals: Iterable[Variable]) -> tuple[Block, ...]:
+    """What an interface allows its procedure to do."""
+    code, position, formals = Assembler(), interface.position, interface.formals
+    outputs = [at for at in formals if at.intent is Intent.OUT or at.role is Role.RESULT]
+    uses = [formal for formal in formals if formal not in outputs]
+    changed = [at for at in formals if at.by_reference and at.intent is not Intent.IN]
+    defines = [at for at in outputs if not at.aggregate or at.role is Role.RESULT]
+    if interface.is_pure:
+        uses += globals
+    code.add(Primitive, uses=tuple(uses), position=position)
+    given = tuple(formal for formal in formals if formal.holds_procedure)
+    if given or not interface.is_pure:
+        code.add(Call, arguments=given, position=position)
+    code.add(
+        Primitive,
+        to=(RETURN, *map(Exit, interface.exits)),
+        defines=tuple(defines),
+        may_define=tuple(at for at in changed if at not in defines and not at.holds_procedure),
+        position=position,
+    )
+    return code.finish()

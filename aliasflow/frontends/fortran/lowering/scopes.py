@@ -1,0 +1,67 @@
+"""What happens as control enters and leaves a procedure or a BLOCK."""
+
+from collections.abc import Iterator
+
+from aliasflow.cfg import Intent, Role, Variable
+from aliasflow.frontends.fortran.lowering.body import Body
+from aliasflow.frontends.fortran.lowering.calls import finalize
+from aliasflow.frontends.fortran.lowering.expressions import evaluate
+from aliasflow.frontends.fortran.lowering.values import opaque
+from aliasflow.frontends.fortran.names.symbols import Scope, Value
+from aliasflow.frontends.fortran.names.variables import argument_names
+from aliasflow.frontends.fortran.syntax.nodes import Declaration, Star, Syntax
+
+
+def enter_scope(body: Body, scope: Scope) -> None:
+    """Evaluate the bounds in the declarations, and give objects their default state."""
+    start = body.position
+    own = {*body.routine.dummies, body.routine.result_name}
+    others = set(argument_names(scope)) - own if scope.unit.entries else set()
+    for body.position, statement in scope.unit.specification:
+        if isinstance(statement, Declaration) and "parameter" not in statement.attributes:
+            sizes = [evaluate(body, size).expression for size in _sizes(statement, others)]
+            if sizes and (opaque(*sizes).operands or body.reads):
+                body.primitive(sizes)
+    body.position = start
+    fresh, reset = [], []
+    for variable, value in _new_objects(scope):
+        derived = value.type.derived
+        has_default = value.type.base == "derived" and (derived is None or derived.initialised)
+        if value.allocatable or (has_default and variable.intent is None):
+            fresh.append(variable)
+        elif has_default:
+            reset.append(variable)
+        if variable.intent is Intent.OUT:
+            finalize(body, value)
+    if fresh or reset:
+        body.primitive((), fresh, reset)
+
+
+def leave_scope(body: Body, scope: Scope) -> None:
+    """Finalize the locals."""
+    if "final" in body.linker.generic_names:
+        for variable, value in _new_objects(scope):
+            if variable.role is Role.LOCAL:
+                finalize(body, value)
+
+
+def _sizes(declaration: Declaration, left_out: set[str]) -> Iterator[Syntax]:
+    length = declaration.type and declaration.type.length
+    for declarator in declaration.declarators:
+        if (
+            declarator.dimensions or declarator.length or length
+        ) and declarator.name not in left_out:
+            sizes = (*(declarator.dimensions or ()), declarator.length or length)
+            yield from (size for size in sizes if not isinstance(size, int | Star | None))
+
+
+def _new_objects(scope: Scope) -> Iterator[tuple[Variable, Value]]:
+    """The variables that have no value yet as a scope is entered."""
+    for name in scope.entities:
+        value = scope.symbols[name]
+        if type(value) is Value and type(variable := value.expression) is Variable:
+            starts = variable.role is Role.LOCAL or variable.role is Role.RESULT
+            if (value.allocatable or value.type.base == "derived") and (
+                starts or variable.intent is Intent.OUT
+            ):
+                yield variable, value

@@ -1,0 +1,149 @@
+"""Statements with specifiers: input and output, allocation, and synchronisation."""
+
+from collections.abc import Iterator
+
+from aliasflow.cfg import NEXT, Mark, Part
+from aliasflow.cfg.assembler import Destination
+from aliasflow.frontends.fortran.lowering.body import Body
+from aliasflow.frontends.fortran.lowering.calls import finalize
+from aliasflow.frontends.fortran.lowering.effects import Effects
+from aliasflow.frontends.fortran.lowering.expressions import evaluate, namelist_members, place
+from aliasflow.frontends.fortran.names.symbols import Namelist, Value
+from aliasflow.frontends.fortran.syntax.nodes import Action, Apply, ImpliedDo, Keyword, Syntax
+from aliasflow.frontends.fortran.syntax.statements import JUMPING_SPECIFIERS
+
+_INPUT = ("read", "decode")
+_ALLOCATION = ("allocate", "deallocate", "nullify")
+_COUNTERS = ("lock", "unlock", "eventpost", "eventwait", "formteam")
+_POSITIONAL = {"encode": ("count", "fmt", "unit"), "decode": ("count", "fmt", "unit")}
+_STATUS = ("iostat", "stat")
+_MESSAGES = ("iomsg", "errmsg")
+_RESULTS = ("size", "newunit", "id", "acquired_lock")
+_ASKED_ABOUT = ("unit", "file", "id")
+
+
+def transfer(body: Body, action: Action) -> None:
+    """Lay down a statement. If it can fail and go on, a second path only may set its items."""
+    specifiers = list(_named(action))
+    jumps = [body.marks[str(value)] for name, value in specifiers if name in JUMPING_SPECIFIERS]
+    statuses = [value for name, value in specifiers if name in _STATUS]
+    effects, failure, done = Effects(body), Mark(), Mark()
+    forks = bool(jumps or statuses) and _sets_items(action, specifiers)
+    if forks:
+        body.primitive(to=(NEXT, failure))
+    results = _specifiers(body, action, specifiers, effects)
+    controls = list(effects.uses)
+    _items(body, action.keyword, action.items, effects)
+    for value, certain in results:
+        effects.write(value, certain=certain)
+    onward: list[Destination] = [done, *jumps]
+    if forks:
+        effects.lay_down((done,))
+        body.code.place(failure)
+        onward = onward if statuses else onward[1:]
+        effects.uses, effects.may_define = controls, list(effects.written)
+        for status in statuses:
+            effects.write(place(body, status, assigned=True))
+    effects.lay_down(onward)
+    body.code.place(done)
+
+
+def _named(action: Action) -> Iterator[tuple[str, Syntax]]:
+    """The specifiers, each with its keyword. An object to allocate has none."""
+    names = (
+        () if action.keyword in _ALLOCATION else _POSITIONAL.get(action.keyword, ("unit", "fmt"))
+    )
+    for index, item in enumerate(action.specifiers):
+        if isinstance(item, Keyword):
+            yield item
+        else:
+            yield names[index] if index < len(names) else "", item
+
+
+def _sets_items(action: Action, specifiers: list[tuple[str, Syntax]]) -> bool:
+    if action.items or action.keyword in ("inquire", "write", "encode", *_ALLOCATION):
+        return True
+    return any(name in _RESULTS for name, _ in specifiers)
+
+
+def _specifiers(
+    body: Body, action: Action, specifiers: list[tuple[str, Syntax]], effects: Effects
+) -> list[tuple[Value, bool]]:
+    """Note what the specifiers read. Returns what they set at the end, and whether certainly."""
+    keyword, results = action.keyword, list[tuple[Value, bool]]()
+    for name, syntax in specifiers:
+        group = body.find(syntax) if isinstance(syntax, str) else None
+        if name in JUMPING_SPECIFIERS:
+            continue
+        if isinstance(group, Namelist):
+            for member in namelist_members(body, group):
+                if keyword in _INPUT:
+                    results.append((member, False))
+                else:
+                    effects.read(member)
+        elif not name and keyword in _ALLOCATION:
+            _allocation(body, keyword, syntax, effects)
+        elif _is_result(keyword, name):
+            results.append((place(body, syntax, assigned=True), name not in _MESSAGES))
+        else:
+            value = place(body, syntax)
+            internal = name == "unit" and keyword in ("write", "encode")
+            if internal and value.type.base == "character":
+                results.append((value, value.rank == 0 and keyword == "write"))
+                continue
+            effects.read(value)
+            if keyword in _COUNTERS or (internal and _may_be_buffer(keyword, value)):
+                results.append((value, False))
+    return results
+
+
+def _may_be_buffer(keyword: str, unit: Value) -> bool:
+    return keyword == "encode" or unit.type.base in ("", "unseen")
+
+
+def _is_result(keyword: str, name: str) -> bool:
+    if keyword == "inquire":
+        return name not in _ASKED_ABOUT
+    return name in _STATUS or name in _MESSAGES or (name in _RESULTS and keyword != "wait")
+
+
+def _allocation(body: Body, keyword: str, syntax: Syntax, effects: Effects) -> None:
+    while keyword == "allocate" and isinstance(syntax, Apply):
+        for bound in syntax.arguments:
+            effects.read(evaluate(body, bound))
+        syntax = syntax.base
+    value = place(body, syntax, assigned=True)
+    if keyword == "deallocate":
+        finalize(body, value)
+        effects.uses.append(value.pointer or value.expression)
+    if keyword != "nullify" and value.pointer is not None and isinstance(value.expression, Part):
+        effects.may_define.append(value.expression.variable)
+    effects.associate(value)
+
+
+def _items(body: Body, keyword: str, items: tuple[Syntax, ...], effects: Effects) -> None:
+    for item in items:
+        if isinstance(item, ImpliedDo):
+            _implied_do(body, keyword, item, effects)
+        elif keyword not in _INPUT:
+            effects.read(place(body, item))
+        else:
+            if effects.defines + effects.may_define and not isinstance(item, str):
+                effects.lay_down()  # its subscripts may be what was just read
+            effects.write(place(body, item, assigned=True))
+
+
+def _implied_do(body: Body, keyword: str, loop: ImpliedDo, effects: Effects) -> None:
+    if effects.defines or effects.may_define:
+        effects.lay_down()
+    for bound in loop.bounds:
+        effects.read(evaluate(body, bound))
+    top, done = Mark(), Mark()
+    effects.write(place(body, loop.variable, assigned=True))
+    effects.lay_down((top, done))
+    body.code.place(top)
+    _items(body, keyword, loop.items, effects)
+    effects.read(place(body, loop.variable))
+    effects.write(place(body, loop.variable, assigned=True))
+    effects.lay_down((top, done))
+    body.code.place(done)

@@ -1,0 +1,42 @@
+"""How values become expressions of the model.
+
+While an expression is evaluated its opaque operations nest. They are made flat once, on the way in.
+"""
+
+from aliasflow.cfg import OPAQUE, Expression, Operation, Part, Variable
+from aliasflow.cfg.expressions import variables_read
+from aliasflow.frontends.fortran.names.symbols import INTEGER, LOGICAL, NOTHING, Type, Value
+
+EXACT_TYPES = (INTEGER, LOGICAL)
+"""The types whose arithmetic the model shares."""
+
+
+def is_opaque(expression: Expression) -> bool:
+    return type(expression) is Operation and expression.operator == OPAQUE
+
+
+def opaque(*expressions: Expression) -> Operation:
+    """One flat operation that reads all that the expressions read."""
+    reads = variables_read(*expressions)
+    return Operation(OPAQUE, reads) if reads else NOTHING
+
+
+def converted(value: Value, to: Type) -> Expression:
+    """A value as it arrives in a variable of some type."""
+    expression = value.expression
+    if value.type == to and to in EXACT_TYPES and value.rank == 0 and not is_opaque(expression):
+        return expression
+    return opaque(expression)
+
+
+def variable_of(value: Value) -> Variable | None:
+    """The variable that a name stands for, be it a pointer or not."""
+    reference = value.pointer or value.expression
+    if isinstance(reference, Part):
+        return reference.variable
+    return reference if isinstance(reference, Variable) else None
+
+
+def combined_rank(first: int | None, second: int | None) -> int | None:
+    """The rank of an elemental operation."""
+    return first or second or (None if first is None or second is None else 0)

@@ -1,0 +1,179 @@
+"""Reads the specification part of a scope."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from aliasflow.cfg import Position
+from aliasflow.frontends.fortran.names.constants import constant, rank_of, type_of
+from aliasflow.frontends.fortran.names.modules import Modules
+from aliasflow.frontends.fortran.names.storage import Globals
+from aliasflow.frontends.fortran.names.symbols import (
+    INTEGER,
+    NOTHING,
+    DerivedType,
+    Entity,
+    Generic,
+    Namelist,
+    Scope,
+    Value,
+    generic_key,
+    type_key,
+)
+from aliasflow.frontends.fortran.names.variables import Allocator, argument_names
+from aliasflow.frontends.fortran.syntax.nodes import (
+    Declaration,
+    Equivalence,
+    Group,
+    Implicit,
+    Literal,
+    TypeDefinition,
+    Use,
+    root_name,
+)
+
+_ACCESS = frozenset(["public", "private"])
+# These may be given to a name that another scope declares.
+_BORROWING = frozenset(["volatile", "asynchronous", "protected"])
+
+
+class Declared(NamedTuple):
+    """What a scope's declarations tell the rest of the program."""
+
+    access: Mapping[str, bool]
+    """Whether each name that a PUBLIC or a PRIVATE mentions is public."""
+    generics: list[str]
+    """The names of its generics, its types' among them."""
+
+
+def declare(scope: Scope, modules: Modules, globals: Globals) -> Declared:
+    """Give each name that a scope declares its symbol. Its host must be declared already."""
+    unit, access, generics = scope.unit, dict[str, bool](), list[str]()
+    if unit.incomplete:
+        scope.missing = ""
+        globals.expose_commons()
+    for name in argument_names(scope):
+        scope.entities[name] = Entity(name, unit.position)
+    if unit.header.type is not None:
+        scope.entities[unit.header.result or unit.header.name].type = unit.header.type
+    for position, statement in unit.specification:
+        match statement:
+            case Declaration():
+                _declaration(scope, statement, position, access)
+            case Use():
+                modules.use(scope, statement, position)
+            case Implicit(rules):
+                named = {letter: spec for letters, spec in rules for letter in letters}
+                scope.implicit = scope.implicit | named
+            case TypeDefinition(name, attributes):
+                scope.symbols[type_key(name)] = derived = _derived_type(scope, statement, position)
+                access.update((name, word == "public") for word in attributes & _ACCESS)
+                generics += derived.generics
+            case Group("generic" | "namelist"):
+                _group(scope, statement)
+                generics.append(statement.name)
+            case Equivalence(members):
+                for name in filter(None, map(root_name, members)):
+                    scope.entities.setdefault(name, Entity(name, position))
+    Allocator(scope, globals).allocate()
+    return Declared(access, generics)
+
+
+def _declaration(
+    scope: Scope, declaration: Declaration, position: Position, access: dict[str, bool]
+) -> None:
+    attributes = declaration.attributes
+    if not declaration.declarators:
+        scope.defaults |= attributes
+    if not attributes.isdisjoint(_ACCESS):
+        access.update((item.name, "public" in attributes) for item in declaration.declarators)
+    if declaration.type is None and attributes <= _ACCESS:
+        return
+    if declaration.type is None and attributes <= _BORROWING:
+        own = [item for item in declaration.declarators if scope.find(item.name) is None]
+        declaration = declaration._replace(declarators=tuple(own))
+    _gather(scope.entities, declaration, position)
+    if "parameter" in attributes or "enumerator" in attributes:
+        _constants(scope, declaration)
+
+
+def _gather(entities: dict[str, Entity], declaration: Declaration, position: Position) -> None:
+    """Add what one statement says to what others have said."""
+    spec, attributes, declarators = declaration
+    for name, dimensions, length, initial in declarators:
+        entity = entities.get(name)
+        if entity is None:
+            entities[name] = Entity(name, position, spec, dimensions, length, initial, attributes)
+            continue
+        if spec is not None:
+            entity.type, entity.length, entity.position = spec, length, position
+        if dimensions is not None:
+            entity.dimensions = dimensions
+        if initial is not None:
+            entity.initial = initial
+        entity.attributes |= attributes
+
+
+def _constants(scope: Scope, declaration: Declaration) -> None:
+    enumerated, following = "enumerator" in declaration.attributes, 0
+    arguments = set(argument_names(scope))
+    for declarator in declaration.declarators:
+        entity = scope.entities[declarator.name]
+        if entity.name in arguments:
+            entity.attributes -= {"parameter"}
+            continue
+        entity.attributes |= {"parameter"}
+        type = INTEGER if enumerated else type_of(entity, scope)
+        value = None
+        if enumerated and entity.initial is None:
+            value = following
+        elif type.base == "integer" and entity.dimensions is None:
+            value = constant(entity.initial, scope)
+        elif isinstance(entity.initial, Literal) and entity.initial.type == type.base == "logical":
+            value = entity.initial.value
+        scope.symbols[entity.name] = Value(
+            NOTHING if value is None else value, type, rank_of(entity)
+        )
+        following = None if value is None else value + 1  # type: ignore[assignment]
+
+
+def _group(scope: Scope, group: Group) -> None:
+    if group.kind == "namelist":
+        known = scope.symbols.get(group.name)
+        earlier = known.members if isinstance(known, Namelist) else ()
+        scope.symbols[group.name] = Namelist(earlier + group.members, scope)
+        return
+    known = scope.symbols.get(generic_key(group.name))
+    specifics = known.specifics if isinstance(known, Generic) else ()
+    specifics += tuple((scope, name) for name in group.members)
+    scope.symbols[generic_key(group.name)] = Generic(specifics)
+
+
+def _derived_type(scope: Scope, definition: TypeDefinition, position: Position) -> DerivedType:
+    derived = DerivedType(definition.name, scope)
+    for attribute in definition.attributes:
+        if attribute.startswith("extends("):
+            parent = scope.find(type_key(attribute[len("extends(") : -1]))
+            derived.parent = parent if isinstance(parent, DerivedType) else None
+            derived.initialised = derived.parent is None or derived.parent.initialised
+    if derived.parent is not None:
+        derived.parent.extensions.append(derived)
+    entities = derived.components
+    for member in definition.members:
+        if isinstance(member, Declaration):
+            if member.type is not None:
+                _gather(entities, member, position)
+        elif member.kind == "contains":
+            entities = derived.bindings
+        elif member.members:
+            derived.generics[member.name] = derived.generics.get(member.name, ()) + member.members
+    derived.initialised |= any(_starts_set(at, scope) for at in derived.components.values())
+    return derived
+
+
+def _starts_set(component: Entity, scope: Scope) -> bool:
+    if component.initial is not None or "allocatable" in component.attributes:
+        return True
+    type = type_of(component, scope)
+    if type.base != "derived" or "pointer" in component.attributes:
+        return False
+    return type.derived is None or type.derived.initialised

@@ -1,0 +1,138 @@
+"""What is known of the intrinsic procedures: the standard's, and the common extensions."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from aliasflow.frontends.fortran.names.symbols import (
+    ANY_TYPE,
+    CHARACTER,
+    COMPLEX,
+    INTEGER,
+    LOGICAL,
+    REAL,
+    Type,
+)
+
+
+class Function(NamedTuple):
+    result: Type | None
+    """None is the type of the first argument."""
+    form: str
+    """The result is `elemental`, `scalar`, or of `any` rank. An `inquiry` gives a scalar and
+    `bounds` any rank, and neither reads the value of its first argument."""
+
+
+_FUNCTIONS = {
+    Function(None, "elemental"): """abs acos acosd acosh aint anint asin asind asinh atan atan2
+        atan2d atand atanh bessel_j0 bessel_j1 bessel_y0 bessel_y1 besj0 besj1 besy0 besy1 conjg cos
+        cosd cosh cotan dim dshiftl dshiftr erf erfc erfc_scaled exp fraction gamma hypot iand ibclr
+        ibits ibset ieor ior ishft ishftc lgamma log log10 log_gamma lshift max merge merge_bits min
+        mod modulo nearest not rrspacing rshift scale set_exponent shifta shiftl shiftr sign sin
+        sind sinh spacing sqrt tan tand tanh adjustl adjustr and or xor algama alog alog10 amax1
+        amin1 amod ccos cexp clog csin csqrt cdcos cdexp cdlog cdsin cdsqrt dabs dacos dacosh dasin
+        dasinh datan datan2 datanh dconjg dcos dcosd dcosh ddim derf derfc dexp dgamma dint dlgama
+        dlog dlog10 dmax1 dmin1 dmod dnint dsign dsin dsind dsinh dsqrt dtan dtand dtanh iabs idim
+        isign max0 min0 zcos zexp zlog zsin zsqrt dbesj0 dbesj1 dbesy0 dbesy1""",
+    Function(INTEGER, "elemental"): """ceiling exponent floor iachar ichar idint idnint ifix index
+        int leadz len_trim lnblnk maskl maskr max1 min1 nint popcnt poppar scan trailz verify""",
+    Function(REAL, "elemental"): "amax0 amin0 cabs float real sngl",
+    Function(Type("real", 8), "elemental"): "cdabs dble dfloat dimag dprod dreal zabs",
+    Function(Type("real"), "elemental"): "aimag imag imagpart realpart",
+    Function(COMPLEX, "elemental"): "cmplx",
+    Function(Type("complex", 8), "elemental"): "dcmplx",
+    Function(LOGICAL, "elemental"): """bge bgt ble blt btest is_iostat_end is_iostat_eor isnan lge
+        lgt lle llt logical out_of_range ieee_is_nan ieee_is_finite ieee_is_negative
+        ieee_is_normal ieee_unordered""",
+    Function(CHARACTER, "elemental"): "achar char",
+    Function(None, "any"): """cshift eoshift iall iany iparity maxval minval norm2 pack product
+        reshape spread sum transpose unpack all any parity""",
+    Function(INTEGER, "any"): "count findloc maxloc minloc this_image image_index",
+    Function(ANY_TYPE, "any"): """besjn besyn bessel_jn bessel_yn complex dot_product int2 int8
+        matmul null transfer loc c_loc c_funloc c_associated malloc""",
+    Function(INTEGER, "scalar"): """command_argument_count getpid getuid iargc irand mclock
+        num_images selected_char_kind selected_int_kind selected_real_kind time""",
+    Function(REAL, "scalar"): "rand ran secnds second",
+    Function(CHARACTER, "scalar"): "compiler_options compiler_version ctime fdate repeat trim",
+    Function(None, "inquiry"): "epsilon huge new_line tiny",
+    Function(INTEGER, "inquiry"): """bit_size digits kind len maxexponent minexponent precision
+        radix range rank size storage_size""",
+    Function(Type("integer"), "inquiry"): "c_sizeof sizeof",
+    Function(INTEGER, "bounds"): "lbound ubound shape lcobound ucobound",
+    Function(LOGICAL, "inquiry"): """allocated associated extends_type_of is_contiguous present
+        same_type_as""",
+}
+FUNCTIONS: Mapping[str, Function] = {
+    name: function for function, names in _FUNCTIONS.items() for name in names.split()
+}
+_KIND_POSITIONS = {
+    1: """achar aint anint ceiling char floor iachar ichar int len len_trim logical maskl maskr nint
+        real shape storage_size""",
+    2: "cmplx count lbound lcobound maxloc minloc size ubound ucobound",
+    3: "findloc index scan verify",
+}
+KIND_POSITION = {name: at for at, names in _KIND_POSITIONS.items() for name in names.split()}
+"""The first place among its arguments where a function may be given the kind of its result."""
+OF_THE_TYPE_ALONE = frozenset(
+    """bit_size digits epsilon huge kind maxexponent minexponent new_line precision present radix
+    range rank tiny""".split()  # noqa: SIM905
+)
+"""The inquiries whose answer no ALLOCATE or pointer assignment can change."""
+
+# Each argument's keyword. `=` marks one that is set, `?` one that may be, and `+` one that is
+# read and may be set. The rest are only read. Many of GNU's are functions too.
+SUBROUTINES: Mapping[str, str] = {
+    "abort": "",
+    "backtrace": "",
+    "c_f_pointer": "cptr =fptr shape",
+    "c_f_procpointer": "cptr =fptr",
+    "chdir": "name =status",
+    "cpu_time": "=time",
+    "date_and_time": "=date =time =zone ?values",
+    "dtime": "?values =time",
+    "etime": "?values =time",
+    "execute_command_line": "command wait ?exitstat =cmdstat ?cmdmsg",
+    "exit": "status",
+    "fdate": "=date",
+    "flush": "unit",
+    "free": "ptr",
+    "fseek": "unit offset whence =status",
+    "get_command": "=command =length =status ?errmsg",
+    "get_command_argument": "number =value =length =status ?errmsg",
+    "get_environment_variable": "name =value =length =status trim_name ?errmsg",
+    "getarg": "pos =value",
+    "getcwd": "=c =status",
+    "getenv": "name =value",
+    "getlog": "=c",
+    "hostnm": "=c =status",
+    "idate": "?values ?day ?year",
+    "ieee_get_flag": "flag =flag_value",
+    "ieee_get_halting_mode": "flag =halting",
+    "ieee_get_rounding_mode": "=round_value radix",
+    "ieee_get_status": "=status_value",
+    "ieee_get_underflow_mode": "=gradual",
+    "ieee_set_flag": "flag flag_value",
+    "ieee_set_halting_mode": "flag halting",
+    "ieee_set_rounding_mode": "round_value radix",
+    "ieee_set_status": "status_value",
+    "ieee_set_underflow_mode": "gradual",
+    "itime": "?values",
+    "move_alloc": "+from =to =stat ?errmsg",
+    "mvbits": "from frompos len +to topos",
+    "perror": "string",
+    "random_init": "repeatable image_distinct",
+    "random_number": "=harvest",
+    "random_seed": "=size put ?get",
+    "rename": "path1 path2 =status",
+    "second": "=time",
+    "sleep": "seconds",
+    "srand": "seed",
+    "system": "command =status",
+    "system_clock": "=count =count_rate =count_max",
+    "unlink": "path =status",
+}
+
+
+def function_named(name: str) -> Function | None:
+    """The intrinsic function of a name. The IEEE modules have many, and all only read."""
+    ieee = name.startswith("ieee_") and name not in SUBROUTINES
+    return FUNCTIONS.get(name) or (Function(ANY_TYPE, "any") if ieee else None)

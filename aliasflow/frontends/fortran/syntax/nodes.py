@@ -1,0 +1,255 @@
+"""The syntax of expressions and statements. Nodes have no position, so equal text shares them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple, TypeAlias
+
+
+class UnreadableError(Exception):
+    """A statement is not understood. It is reported, and treated conservatively."""
+
+
+# Expressions. A name is a `str`, and a default integer is an `int`.
+
+
+class Literal(NamedTuple):
+    type: str = ""
+    kind: Syntax | None = None
+    value: int | None = None
+
+
+class Apply(NamedTuple):
+    """An element, a section, a substring, a function reference or a structure constructor."""
+
+    base: Syntax
+    arguments: tuple[Syntax, ...]
+
+
+class Component(NamedTuple):
+    base: Syntax
+    name: str
+
+
+class Unary(NamedTuple):
+    """An operator, or `(` for parentheses, or `TOO_DEEP`."""
+
+    operator: str
+    operand: Syntax
+
+
+class Chain(NamedTuple):
+    """Binary operators, applied from left to right."""
+
+    first: Syntax
+    links: tuple[tuple[str, Syntax], ...]
+
+
+class Range(NamedTuple):
+    lower: Syntax | None = None
+    upper: Syntax | None = None
+    step: Syntax | None = None
+
+
+class Keyword(NamedTuple):
+    name: str
+    value: Syntax
+
+
+class Constructor(NamedTuple):
+    items: tuple[Syntax, ...]
+
+
+class ImpliedDo(NamedTuple):
+    items: tuple[Syntax, ...]
+    variable: str
+    bounds: tuple[Syntax, ...]
+
+
+class Star(NamedTuple):
+    """`*`, or the alternate return `*label`."""
+
+    label: str = ""
+
+
+class Unread(NamedTuple):
+    """A statement that was not understood, or its operands, by the words in it."""
+
+    words: tuple[str, ...]
+
+
+Syntax: TypeAlias = (
+    str | int | Literal | Apply | Component | Unary | Chain | Constructor | ImpliedDo
+) | (Range | Keyword | Star | Unread)
+TOO_DEEP = "?"
+"""Marks an operand whose arithmetic would nest too deeply for the model."""
+
+
+# Specification statements.
+
+
+class TypeSpec(NamedTuple):
+    """`base` is an intrinsic type, `type`, `class` or `procedure`; the last three have a `name`."""
+
+    base: str
+    kind: Syntax | None = None
+    length: Syntax | None = None
+    name: str = ""
+
+
+class Declarator(NamedTuple):
+    name: str
+    dimensions: tuple[Syntax, ...] | None = None
+    length: Syntax | None = None
+    initial: Syntax | None = None
+
+
+class Declaration(NamedTuple):
+    """A type declaration, or a statement that gives an attribute, such as SAVE or DATA."""
+
+    type: TypeSpec | None
+    attributes: frozenset[str]
+    declarators: tuple[Declarator, ...]
+
+
+class Implicit(NamedTuple):
+    """Letters and their types. IMPLICIT NONE gives every letter None."""
+
+    rules: tuple[tuple[str, TypeSpec | None], ...]
+
+
+class Use(NamedTuple):
+    module: str
+    only: bool
+    names: tuple[tuple[str, str], ...]
+    """Each local name, with the module's name for it."""
+
+
+class Group(NamedTuple):
+    """A `common` block, a `namelist` group, or a `generic` name and its specifics."""
+
+    kind: str
+    name: str
+    members: tuple[str, ...]
+
+
+class Equivalence(NamedTuple):
+    members: tuple[Syntax, ...]
+
+
+class TypeDefinition(NamedTuple):
+    name: str
+    attributes: frozenset[str]
+    members: tuple[Declaration | Group, ...] = ()
+
+
+class Header(NamedTuple):
+    """The first statement of a program unit, or an ENTRY."""
+
+    kind: str
+    name: str
+    dummies: tuple[str, ...] = ()
+    prefixes: frozenset[str] = frozenset()
+    type: TypeSpec | None = None
+    result: str = ""
+    ancestors: tuple[str, ...] = ()
+    """A submodule's module, then its parent submodule if it has one."""
+
+
+class Marker(NamedTuple):
+    """CONTAINS, the start of an INTERFACE or an ENUM, or an INCLUDE whose file is missing."""
+
+    kind: str
+    name: str = ""
+
+
+# Executable statements.
+
+
+class Assignment(NamedTuple):
+    target: Syntax
+    value: Syntax
+
+
+class PointerAssignment(NamedTuple):
+    pointer: Syntax
+    target: Syntax
+
+
+class CallStatement(NamedTuple):
+    call: Apply
+
+
+class Jump(NamedTuple):
+    """`goto`, `computed` or `assigned` GO TO, `arithmetic` IF; or `assign`, which sets a label."""
+
+    kind: str
+    labels: tuple[str, ...]
+    operand: Syntax | None = None
+
+
+class Leave(NamedTuple):
+    """EXIT or CYCLE."""
+
+    kind: str
+    construct: str
+
+
+class Action(NamedTuple):
+    """Any other statement, in the form `keyword (specifiers) items`."""
+
+    keyword: str
+    specifiers: tuple[Syntax, ...] = ()
+    items: tuple[Syntax, ...] = ()
+
+
+class Begin(NamedTuple):
+    """The start of a construct. A logical IF, WHERE or FORALL is a construct of one statement."""
+
+    kind: str
+    operands: tuple[Syntax, ...] = ()
+    name: str = ""
+    last_label: str = ""
+
+
+class Clause(NamedTuple):
+    """ELSE, ELSE IF, ELSEWHERE, CASE or a guard. With no operand and no type, it is the default."""
+
+    kind: str
+    operands: tuple[Syntax, ...] = ()
+    type: TypeSpec | None = None
+
+
+class End(NamedTuple):
+    kind: str
+
+
+Specification: TypeAlias = Declaration | Implicit | Use | Group | Equivalence | TypeDefinition
+Executable: TypeAlias = (
+    Assignment | PointerAssignment | CallStatement | Jump | Leave | Action | Begin | Clause | End
+)
+Statement: TypeAlias = Specification | Executable | Header | Marker | Unread
+
+
+def descendants(node: object) -> Iterator[object]:
+    """A node and all within it."""
+    pending = [node]
+    for found in pending:
+        if isinstance(found, tuple):
+            pending += found
+    return iter(pending)
+
+
+def depth_of(node: object) -> int:
+    """How deeply a node nests."""
+    level, depth = [node], 0
+    while level := [child for found in level if isinstance(found, tuple) for child in found]:
+        depth += 1
+    return depth
+
+
+def root_name(syntax: Syntax) -> str | None:
+    """The name that a designator starts with."""
+    while isinstance(syntax, Apply | Component):
+        syntax = syntax.base
+    return syntax if isinstance(syntax, str) else None

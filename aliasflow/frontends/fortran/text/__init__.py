@@ -1,0 +1,1 @@
+"""The normaliser: from a file's text to its statements, each with its line and column."""

@@ -1,0 +1,147 @@
+"""Joins the lines of fixed and free form into statements, without comments or string contents."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import TypeAlias
+
+from aliasflow.cfg import InputError, Notice, Position
+from aliasflow.frontends.fortran.text.preprocessor import SourceLine
+
+SourceStatement: TypeAlias = tuple[Position, str, str]
+"""Where a statement starts, its label or "", and its text, in which every string is `''`."""
+
+_Piece: TypeAlias = tuple[
+    str, int, int, str
+]  # a file, a line, the columns before the text, the text
+
+_FIXED_COMMENT = frozenset(["", *"cC*!dD"])
+_MARGIN = 6
+_TAB_MARGIN = re.compile(r"([ \d]{0,5})\t([1-9]?)")
+_SEQUENCE_NUMBER = re.compile(r"[\w ./-]{0,7}\d|[\w ]{8}")
+_FORMAT = re.compile(r"\s*format\s*\((?![\w\s,+*-]*\)\s*=)", re.IGNORECASE)
+_HOLLERITH = r"(?:[(,/=.]|\d\s*\*)\s*(\d{1,4}) *[hH]"
+_NEEDS_MASK = re.compile(r"""['"!]|\d *[hH]""")
+_MASKED = re.compile(rf"""(?:'[^']*')+|(?:"[^"]*")+|![^\n]*|{_HOLLERITH}""")
+_CODE = re.compile(r"""(?:[^'"!]++|'[^']*+'|"[^"]*+")*+""")
+_LABEL = re.compile(r"\s*(?:(\d{1,5})\s+)?", re.ASCII)
+
+
+def fixed_form(
+    lines: Iterable[SourceLine], width: int, notices: list[Notice]
+) -> Iterator[SourceStatement]:
+    """The statements of fixed-form lines that end at column `width`."""
+    pieces: list[_Piece] = []
+    label, room, warned = "", width - _MARGIN, False
+    for file, number, line in lines:
+        if line[:1] in _FIXED_COMMENT:
+            continue
+        margin, start = line[:_MARGIN], _MARGIN
+        if "\t" in margin and (tab := _TAB_MARGIN.match(line)):
+            margin, start = f"{tab[1]:5}{tab[2]:1}", tab.end()
+        text = line[start : start + room]
+        continues = margin[5:] not in " 0" and not margin[:5].strip()
+        if not continues and (margin + text).lstrip()[:1] in "!":
+            continue
+        if len(line) > start + room and not warned and _loses_code(text, line[start + room :]):
+            message = f"text past column {width} is ignored; if it is code, use --fixed-line-length"
+            notices.append(Notice(message, Position(file, number, start + room + 1)))
+            warned = True
+        if continues and pieces:
+            pieces.append((file, number, start, text))
+            continue
+        if pieces:
+            yield from _statements(pieces, label, room)
+        label = "" if margin == "      " else _fixed_label(margin, Position(file, number, 1))
+        pieces = [(file, number, start, text)]
+    if pieces:
+        yield from _statements(pieces, label, room)
+
+
+def free_form(lines: Iterable[SourceLine]) -> Iterator[SourceStatement]:
+    """The statements of free-form lines."""
+    pieces: list[_Piece] = []
+    quote = ""
+    for file, number, line in lines:
+        stripped = line.lstrip()
+        if stripped[:1] in "!":
+            continue
+        start = len(line) - len(stripped) + 1 if pieces and stripped[0] == "&" else 0
+        text, quote = _without_comment(line[start:], quote)
+        continues = text.endswith("&")
+        pieces.append((file, number, start, text[:-1] if continues else text))
+        if not continues:
+            yield from _statements(pieces, None, 0)
+            pieces, quote = [], ""
+    if pieces:
+        yield from _statements(pieces, None, 0)
+
+
+def _without_comment(text: str, quote: str) -> tuple[str, str]:
+    """A line that starts inside `quote`, less its comment; and the quote that it leaves open."""
+    code = _CODE.match(quote + text)
+    end = code.end() - len(quote) if code else 0
+    if end < 0:
+        return text.rstrip(), quote
+    if text[end : end + 1] in "!":
+        return text[:end].rstrip(), ""
+    return text.rstrip(), text[end]
+
+
+def _fixed_label(margin: str, position: Position) -> str:
+    digits = "".join(margin[:5].split())
+    if digits and not (digits.isascii() and digits.isdigit()):
+        raise InputError(
+            "this is not Fortran: in fixed form, columns 1 to 5 hold a label", position
+        )
+    if margin[5:] not in " 0":
+        raise InputError("column 6 marks this line as a continuation, but it cannot be", position)
+    return digits.lstrip("0")
+
+
+def _loses_code(kept: str, cut: str) -> bool:
+    """Whether the text past the last column looks like code, not a comment or a card's number."""
+    cut = cut.rstrip()
+    if cut.lstrip()[:1] in "!&" or _without_comment(kept, "") != (kept.rstrip(), ""):
+        return cut.lstrip()[:1] not in "!&" and "!" not in kept
+    return not (_SEQUENCE_NUMBER.fullmatch(cut) and (len(cut) > 6 or kept.endswith("  ")))
+
+
+def _statements(pieces: list[_Piece], label: str | None, room: int) -> Iterator[SourceStatement]:
+    """The statements in a line and its continuations. A `label` of None is still in the text."""
+    texts = [piece[3] for piece in pieces]
+    joined = "\n".join(texts)
+    if label and _FORMAT.match(joined):
+        return
+    if _NEEDS_MASK.search(joined):
+        # A Hollerith constant counts the blanks that fill a short card.
+        texts = [text.ljust(min(room, 132)) for text in texts]
+        joined = _mask("\n".join(texts))
+    index = offset = line_start = 0
+    for text in joined.split(";"):
+        if label is None and (found := _LABEL.match(text)):
+            label, skipped = (found[1] or "").lstrip("0"), found.end()
+        else:
+            skipped = len(text) - len(text.lstrip())
+        if label or skipped < len(text):
+            start = offset + skipped
+            while start > line_start + len(texts[index]):
+                line_start += len(texts[index]) + 1
+                index += 1
+            file, number, margin, _ = pieces[index]
+            position = Position(file, number, margin + start - line_start + 1)
+            yield position, label or "", text[skipped:] or "continue"
+        offset += len(text) + 1
+        label = None
+
+
+def _mask(text: str) -> str:
+    """Text of the same length, with comments blanked, and strings and Hollerith data emptied."""
+    kept, done = [], 0
+    while match := _MASKED.search(text, done):
+        start, end = match.span()
+        if match[1]:
+            start, end = match.start(1), min(end + int(match[1]), len(text))
+            end += text.count("\n", match.end(), end)
+        kept += [text[done:start], ("" if text[start] == "!" else "''").ljust(end - start)]
+        done = end
+    return "".join(kept) + text[done:]
