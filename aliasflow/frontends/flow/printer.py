@@ -30,7 +30,7 @@ from aliasflow.cfg import (
     Target,
     Variable,
 )
-from aliasflow.cfg.blocks import all_targets, default_label
+from aliasflow.cfg.blocks import all_targets, default_label, variables_named
 from aliasflow.cfg.procedure import FLOW, LANGUAGES
 from aliasflow.cfg.scope import global_names
 from aliasflow.frontends.flow.spelling import path, tag, word
@@ -69,15 +69,22 @@ def dump(program: Program) -> str:
     return "\n".join("\n".join(lines) + "\n" for lines in paragraphs if lines)
 
 
-def statement_text(program: Program, procedure: Procedure, block: Block) -> str:
+def statement_text(program: Program | None, procedure: Procedure, block: Block) -> str:
     """One block as a `.flow` statement, without its label and its targets.
+
+    With no `program`, a name is qualified only where the procedure or the block makes it ambiguous.
 
     >>> from aliasflow.frontends.flow import parse
     >>> program = parse("proc p(x)\\n  top: x = x+1 -> top\\nend")
     >>> statement_text(program, program["p"], program["p"].blocks[0])
     'x = x + 1'
     """
-    return _Writer(program.scope(procedure), {}).statement(block)
+    if program is not None:
+        return _Writer(program.scope(procedure), {}).statement(block)
+    outer = {
+        variable: None for variable in variables_named(block) if variable.owner != procedure.name
+    }
+    return _Writer(Scope([procedure], global_names(list(outer)), {}), {}).statement(block)
 
 
 class _Writer:

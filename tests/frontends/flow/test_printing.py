@@ -8,7 +8,7 @@ import pytest
 from aliasflow.cfg import Builder, InputError, Part, ProcedureValue, Section, Variable
 from aliasflow.cfg.expressions import BINARY, UNARY
 from aliasflow.frontends import parse
-from aliasflow.frontends.flow import dump
+from aliasflow.frontends.flow import dump, statement_text
 from tests.support.random_programs import (
     EVERYTHING,
     executable_program,
@@ -106,6 +106,11 @@ def test_labels_that_are_objects_get_distinct_names():
         p.block(label, to=label)
     labels = [block.label for block in parse(dump(builder.build()))["p"].blocks]
     assert labels == ["1_", "1", "loop_2", "_4", "-1", "entry_"]
+
+
+def test_a_statement_can_be_printed_without_its_program():
+    inner = parse(SAMPLE)["main::inner"]
+    assert statement_text(None, inner, inner.blocks[0]) == "use a, main::a, ::a, x"
 
 
 def mutated(rng, text):
