@@ -79,7 +79,7 @@ def effects(
     safe on any program. One that rests on an assumption warns if the program breaks it.
     """
     from aliasflow.effects import side_effects
-    from aliasflow.report.effects import effects_json, effects_text
+    from aliasflow.report.effects import effects_json, effects_text, unsafe_notices
 
     procedures = chosen_procedures(program, names)
     if compare:
@@ -88,7 +88,7 @@ def effects(
     if len(methods) > 1:
         raise click.UsageError("several methods need --compare")
     found = side_effects(program, *methods)
-    warn(found.warnings)
+    warn(unsafe_notices(found))
     if output_format == "json":
         write_json(effects_json(found, procedures, calls=calls))
     else:

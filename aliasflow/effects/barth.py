@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from aliasflow.effects.direct import Direct
 from aliasflow.effects.matrices import Relation, bits
+from aliasflow.effects.propagation import by_level
 from aliasflow.effects.scoping import Scoping
 
 Formula: TypeAlias = Callable[[Relation, Relation, Scoping], Relation]
@@ -69,4 +70,7 @@ def must_define(direct: Direct) -> Relation:
     A row also has the procedure's own variables, of its new generation.
     """
     mustcall, dirnotpre = direct.must
-    return dirnotpre | mustcall @ formula_5(mustcall, dirnotpre, Scoping(direct, ()))
+    callees = [list(row.search(1)) for row in mustcall.rows]
+    # Set propagation gives the same as formula 5, with no matrix to close.
+    outer = by_level(callees, direct.levels, dirnotpre, Scoping(direct, ()).at_level)
+    return dirnotpre | mustcall @ outer

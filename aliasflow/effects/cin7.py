@@ -7,7 +7,7 @@ from aliasflow.effects import barth
 from aliasflow.effects.complete_graph import CLASS_LEVEL, CompleteGraph
 from aliasflow.effects.direct import Direct
 from aliasflow.effects.matrices import Relation, bits
-from aliasflow.effects.propagation import algorithm_1
+from aliasflow.effects.propagation import algorithm_1, by_level
 from aliasflow.effects.scoping import Scoping
 
 
@@ -53,15 +53,8 @@ def algorithm_2(graph: CompleteGraph, mod0: Relation, scope: Scoping) -> Relatio
 def algorithm_3(graph: CompleteGraph, mod0: Relation, scope: Scoping) -> Relation:
     """MOD, precise up to symbolic execution where there are no classes."""
     levels, nothing = graph.levels, bits(mod0.width)
-    mod = Relation([nothing] * len(levels), mod0.width)
-    # The variables of each level i, by the chains within PPi = {p | LEVEL(p) > i}.
-    for i in range(max(levels)):
-        calls_i = [
-            [q for q in called if levels[q] > i] if level > i else []
-            for called, level in zip(graph.calls, levels, strict=True)
-        ]
-        vv_i = Relation([scope.at_level[i] if at > i else nothing for at in levels], mod0.width)
-        mod |= algorithm_1(calls_i, mod0 & vv_i)
+    # A class has the outermost level, so this leaves out every chain that has one.
+    mod = by_level(graph.calls, levels, mod0, scope.at_level)
     # CLASSMOD0(p) is the union of MOD(q) over the q that a class p calls.
     classmod0 = [
         mod.union(called) if level == CLASS_LEVEL else nothing

@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Sequence
 
-from aliasflow.effects.matrices import Relation
+from bitarray import bitarray
+
+from aliasflow.effects.matrices import Relation, bits
 
 
 def algorithm_1(successors: Sequence[Collection[int]], f: Relation) -> Relation:
@@ -43,3 +45,22 @@ def algorithm_1(successors: Sequence[Collection[int]], f: Relation) -> Relation:
             lowlink[p] = min(lowlink[p], lowlink[q])
             sets[p] = sets[p] | sets[q]
     return Relation(sets, f.width)
+
+
+def by_level(
+    calls: Sequence[Collection[int]],
+    levels: Sequence[int],
+    f: Relation,
+    at_level: Sequence[bitarray],
+) -> Relation:
+    """Propagate the variables of each level i only within PPi = {p | LEVEL(p) > i}."""
+    nothing = bits(f.width)
+    result = Relation([nothing] * len(levels), f.width)
+    for i in range(max(levels, default=0)):
+        calls_i = [
+            [q for q in called if levels[q] > i] if level > i else []
+            for called, level in zip(calls, levels, strict=True)
+        ]
+        vv_i = Relation([at_level[i] if level > i else nothing for level in levels], f.width)
+        result |= algorithm_1(calls_i, f & vv_i)
+    return result

@@ -86,10 +86,7 @@ class SideEffects:
         self.program = program
         self.method = method
         self._answers = method.compute(program)
-        self.warnings = tuple(
-            Notice(f"{method.name} may be unsafe here: it {found.message}", found.position)
-            for found in self._answers.broken_assumptions
-        )
+        self.warnings = tuple(self._answers.broken_assumptions)
         """The method's assumptions that the program breaks. If there is none, it is safe."""
         self._rank = {variable: index for index, variable in enumerate(program.globals)}
         for procedure in sorted(program, key=lambda found: len(program.scope(found).chain)):

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, astuple
 from textwrap import wrap
 
-from aliasflow.cfg import Procedure, Scope, Variable
+from aliasflow.cfg import Notice, Procedure, Scope, Variable
 from aliasflow.effects import METHODS, SideEffect, SideEffects
 from aliasflow.effects.comparison import Score
 from aliasflow.report.queries import Json, place_json
@@ -13,6 +13,12 @@ from aliasflow.report.text import counted, heading, printable, styled, table
 _WIDTH = 100
 # PRE is most of the variables, so where it is long its complement is shown.
 _LONGEST_PRE = 8
+
+
+def unsafe_notices(effects: SideEffects) -> Iterator[Notice]:
+    """A method's broken assumptions, as warnings that stand on their own."""
+    for message, position in effects.warnings:
+        yield Notice(f"{effects.method.name} may be unsafe here: it {message}", position)
 
 
 def effects_json(effects: SideEffects, procedures: Sequence[Procedure], *, calls: bool) -> Json:
@@ -106,12 +112,7 @@ def scores_text(scores: Sequence[Score], procedures: Sequence[Procedure]) -> Ite
     notes: dict[str, int] = {}
     rows = []
     for score in scores:
-        # A warning starts with its method's name, which the row already gives.
-        broken = [
-            str(notice._replace(message=notice.message.partition(": it ")[2]))
-            for notice in score.warnings
-        ]
-        marks = [str(notes.setdefault(note, len(notes) + 1)) for note in broken]
+        marks = [str(notes.setdefault(str(at), len(notes) + 1)) for at in score.warnings]
         safe = f"no ({', '.join(marks)})" if marks else "yes"
         pairs = (*astuple(score.procedures), *astuple(score.calls))
         rows.append([score.method, *pairs, round(score.seconds * 1000), safe])

@@ -91,7 +91,7 @@ def test_a_function_call_shows_no_temporary(method):
 def test_a_broken_assumption_is_said_with_its_place():
     program = parse("proc main()\n local a\n call p(a)\nend\nproc p(x)\n def x\nend", file="m.flow")
     (warning,) = side_effects(program, "barth-4-unshared").warnings
-    assert str(warning).startswith("m.flow:3:2: barth-4-unshared may be unsafe here: it assumes")
+    assert str(warning).startswith("m.flow:3:2: assumes that no variable is passed by reference")
     assert str(warning).endswith("but a is passed by reference here")
 
 

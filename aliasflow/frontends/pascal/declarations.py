@@ -24,7 +24,7 @@ from aliasflow.frontends.pascal.body import Body
 from aliasflow.frontends.pascal.denoters import TypeReader
 from aliasflow.frontends.pascal.exits import connect_exits
 from aliasflow.frontends.pascal.expressions import Evaluator
-from aliasflow.frontends.pascal.functions import FUNCTIONS
+from aliasflow.frontends.pascal.functions import FUNCTIONS, LIBRARY
 from aliasflow.frontends.pascal.procedures import PROCEDURES
 from aliasflow.frontends.pascal.statements import label_text, translate_body
 from aliasflow.frontends.pascal.symbols import Environment, Routine, new_variable
@@ -42,7 +42,7 @@ def translate(source: Source) -> Program:
     name, parameters, block = tree.children
     # The portable compilers predeclare their program parameters, as ISO does these two.
     files = ["input", "output", *map(str, getattr(parameters, "children", ()))]
-    names = Environment(source, [*FUNCTIONS, *PROCEDURES], files)
+    names = Environment(source, [*FUNCTIONS, *PROCEDURES, *LIBRARY], files)
     names.notices += notices
     return _Translation(names).program(name, parameters, block)
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from lark import Token
 
-from aliasflow.cfg import Notice, ProcedureValue, Variable
+from aliasflow.cfg import UNKNOWN, Notice, Part, ProcedureValue, Variable
 from aliasflow.frontends.pascal import types
 from aliasflow.frontends.pascal.body import Body, Invocation, Operand
-from aliasflow.frontends.pascal.functions import FUNCTIONS
+from aliasflow.frontends.pascal.functions import FUNCTIONS, LIBRARY
 from aliasflow.frontends.pascal.symbols import Environment, Routine, Standard
 from aliasflow.frontends.pascal.syntax import Node
 from aliasflow.frontends.pascal.types import Array, Field, File, Formal, Pointer, Record, Signature
@@ -107,6 +107,17 @@ class Evaluator:
         result = None if signature.result is None else self.body.temporary(signature.result)
         return Invocation(target, operands, result, follows_all=before == 0), signature
 
+    def library_call(self, name: Token, nodes: Sequence[Any]) -> tuple[Invocation, Signature]:
+        """A call of a routine of the compiler's library, which may set any variable it is given."""
+        before, type = len(self.body.pending), LIBRARY[name]
+        values = [self.value(part).expression for node in nodes for part in item_parts(node)]
+        operands = [Operand(value, located=isinstance(value, Variable | Part)) for value in values]
+        message = f"'{name}' is not standard, and is taken to be a routine with no source"
+        if all(notice.message != message for notice in self.names.notices):
+            self.names.notices.append(Notice(message, self.names.position(name)))
+        result = None if type is None else self.body.temporary(type)
+        return Invocation(UNKNOWN, operands, result, before == 0), Signature(result=type)
+
     def check_count(self, name: Token, nodes: Sequence[Any], least: int, most: int | None) -> None:
         """Refuse a wrong number of arguments."""
         if len(nodes) < least or (most is not None and len(nodes) > most):
@@ -156,6 +167,8 @@ class Evaluator:
         return Place(invocation.result, signature.result)
 
     def _standard(self, name: Token, nodes: Sequence[Any]) -> Value:
+        if name in LIBRARY:
+            return self._result(self.library_call(name, nodes), name).value
         if name not in FUNCTIONS:
             raise self.names.error(f"'{name}' is a procedure, so it has no value", name)
         if not nodes and name in ("eof", "eoln"):
@@ -228,6 +241,12 @@ class Evaluator:
             cause = "a call of an element or a field is not supported; assign it to a variable"
             raise self.names.error(cause, name)
         return callee.variable
+
+
+def item_parts(node: Any) -> Sequence[Any]:
+    """The expressions of an argument, which may have a width and a precision."""
+    parts: Sequence[Any] = node.children if getattr(node, "data", None) == "formatted" else [node]
+    return parts
 
 
 def _spelt(type: types.Type) -> str:

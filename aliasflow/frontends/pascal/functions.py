@@ -1,4 +1,4 @@
-"""The standard functions. None has a side effect, so each is an expression."""
+"""The standard functions, each of which is an expression, and the usual library routines."""
 
 from collections.abc import Callable
 from functools import partial
@@ -50,3 +50,12 @@ FUNCTIONS = {
     "copy": _gives(STRING, 3, 3),
     "concat": _gives(STRING, 1, None),
 }
+
+LIBRARY: dict[str, Type | None] = {
+    **dict.fromkeys(["randomize", "date", "time", "message", "linelimit", "argv", "seek"]),
+    **dict.fromkeys(["str", "val", "insert", "delete"]),
+    **dict.fromkeys(["clock", "argc", "paramcount", "ioresult"], INTEGER),
+    "random": REAL,
+    "paramstr": STRING,
+}
+"""The result types of routines that differ between compilers. They are called as with no source."""

@@ -8,7 +8,7 @@ from lark import Token
 
 from aliasflow.cfg import RETURN, STOP, Assign, Primitive, Variable
 from aliasflow.frontends.pascal.body import Body, Operand
-from aliasflow.frontends.pascal.expressions import Evaluator
+from aliasflow.frontends.pascal.expressions import Evaluator, item_parts
 from aliasflow.frontends.pascal.types import INTEGER, File, Pointer, Signature
 from aliasflow.frontends.pascal.values import Place, Value, binary, successor
 
@@ -71,8 +71,7 @@ def _write(evaluator: Evaluator, name: Token, nodes: Sequence[Any]) -> None:
     file, items = _file_and_items(evaluator, nodes, "output")
     body, written = evaluator.body, [file.value]
     for index, item in enumerate(items):
-        parts = item.children if getattr(item, "data", None) == "formatted" else [item]
-        values = [evaluator.value(part) for part in parts]
+        values = [evaluator.value(part) for part in item_parts(item)]
         if body.pending and index:
             # The items before this one are written before its functions are called.
             pending, body.pending = body.pending, []

@@ -27,6 +27,7 @@ from aliasflow.frontends.pascal import types
 from aliasflow.frontends.pascal.body import Body, Operand
 from aliasflow.frontends.pascal.exits import exit_name
 from aliasflow.frontends.pascal.expressions import Evaluator
+from aliasflow.frontends.pascal.functions import LIBRARY
 from aliasflow.frontends.pascal.procedures import PROCEDURES
 from aliasflow.frontends.pascal.symbols import Environment, Routine, Standard, Symbol
 from aliasflow.frontends.pascal.types import Ordinal, Record, Signature
@@ -138,14 +139,17 @@ class _Statements:
             least, most, translate = PROCEDURES[name]
             self._evaluator.check_count(name, nodes, least, most)
             translate(self._evaluator, name, nodes)
+            return
+        if isinstance(symbol, Standard) and name in LIBRARY:
+            invocation, _ = self._evaluator.library_call(name, nodes)
         elif isinstance(symbol, Routine) or (
             isinstance(symbol, Place) and isinstance(symbol.type, Signature)
         ):
             invocation, _ = self._evaluator.invocation(symbol, nodes, name, 0)
-            invocation.operands = self._body.settle(*invocation.operands)
-            self._body.call(invocation)
         else:
             raise self._names.error(f"'{name}' is not a procedure", name)
+        invocation.operands = self._body.settle(*invocation.operands)
+        self._body.call(invocation)
 
     def _settled(self, *nodes: Any) -> list[Value]:
         """The values of some expressions, once their functions have been called."""

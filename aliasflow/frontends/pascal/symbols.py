@@ -58,7 +58,7 @@ class Routine:
 Symbol: TypeAlias = Value | Place | Routine | Standard | Type
 
 _PREDEFINED: dict[str, Symbol] = {
-    "integer": types.INTEGER,
+    **dict.fromkeys(["integer", "longint"], types.INTEGER),
     "boolean": types.BOOLEAN,
     "char": types.CHAR,
     "text": types.TEXT,
@@ -69,7 +69,7 @@ _PREDEFINED: dict[str, Symbol] = {
     **dict.fromkeys(["real", "single", "double", "extended"], types.REAL),
     **dict.fromkeys(["string", "alfa"], types.STRING),
     **dict.fromkeys(
-        ["byte", "word", "shortint", "smallint", "longint", "cardinal", "int64"],
+        ["byte", "word", "shortint", "smallint", "cardinal", "int64"],
         types.SIZED_INTEGER,
     ),
 }

@@ -79,12 +79,13 @@ class Writer:
         return f"{head}{text}begin v{number} := 1; {calls}{body};\n{number}: end"
 
     def program(self):
+        printing = "; ".join(f"g0 := {name}; writeln(g0)" for name in GLOBALS)
         return f"""program t(output);
             var fuel, g0, g1, g2: integer; a: array [0..1] of integer;
                 r: array [0..1] of record x, y: integer end;
             function half(n: integer): integer; begin half := n mod 100 div 2 end;
             procedure all; {self.block(GLOBALS, [], [], 2)};
-            begin fuel := 30; all; {"; ".join(f"g0 := {name}; writeln(g0)" for name in GLOBALS)} end."""
+            begin fuel := 30; all; {printing} end."""
 
 
 class Printed(Observer):

@@ -74,6 +74,7 @@ def test_a_statement_keeps_its_label_and_its_place():
     [
         ("i := -j mod 3 + j div 2", "i = -(j mod 3) + j / 2"),
         ("i := ord('a') + size", "i = 101"),
+        ("i := j * -2 + -j", "i = j * -2 + -j"),
         ("i := maxint", "i = ?"),
         ("i := 2147483647 + 1", "i = ?"),
         ("r := j", "r = ?(j)"),
@@ -210,6 +211,16 @@ def test_an_external_routine_keeps_its_value_parameters_to_itself():
         procedure p(var x, y: integer); begin outside(x, y) end;""")
     assert program["outside"].external
     assert (summary(program, "p", "x"), summary(program, "p", "y")) == ("DPU", "PU")
+
+
+def test_a_routine_of_a_compilers_library_has_no_source_and_says_so_once():
+    program = pascal("var r: real; s: string;", "r := random; r := random; str(r + 1:5, s)")
+    assert [text for text in statements(program) if "call" in text] == [
+        "call ?(T1)",
+        "call ?(T1)",
+        "call ?(?(r), 5, s)",
+    ]
+    assert [notice.message.split()[0] for notice in program.warnings] == ["'random'", "'str'"]
 
 
 def test_standard_names_can_be_redeclared():

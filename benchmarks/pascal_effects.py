@@ -1,0 +1,67 @@
+"""Barth's claim: summarising a Pascal compiler takes less time than compiling it.
+
+    python benchmarks/pascal_effects.py Pascal-P4/source/pcom.pas
+
+The analysis is formula 4 with sharing, from the parsed program to MOD, USE and PRE of every
+procedure and every call. The compiler is `fpc -Miso`. Each figure is a median CPU time.
+"""
+
+import argparse
+import resource
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+from statistics import median
+from time import process_time
+
+from aliasflow import load
+from aliasflow.effects import side_effects
+
+
+def compile_once(source: Path, *options: str) -> float:
+    """The CPU time of the compiler, with any linker that it starts."""
+
+    def spent() -> float:
+        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return usage.ru_utime + usage.ru_stime
+
+    with tempfile.TemporaryDirectory() as folder:
+        copy, start = shutil.copy(source, folder), spent()
+        subprocess.run(
+            ["fpc", "-Miso", *options, copy], cwd=folder, check=True, capture_output=True
+        )
+        return spent() - start
+
+
+def analyse_once(source: Path) -> tuple[float, float]:
+    """The CPU time to parse a program, and then to summarise it. Nothing is kept between runs."""
+    start = process_time()
+    program = load(source)
+    parsed = process_time()
+    effects = side_effects(program, "barth-4")
+    for procedure in program:
+        answers = [effects.at(procedure.name, call) for call in procedure.calls]
+        _ = [effect.pre for effect in (effects[procedure.name], *answers)]
+    return parsed - start, process_time() - parsed
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("source", type=Path)
+    parser.add_argument("--runs", type=int, default=7)
+    arguments = parser.parse_args()
+    source = arguments.source
+    runs = [
+        (*analyse_once(source), compile_once(source), compile_once(source, "-Cn"))
+        for _ in range(arguments.runs)
+    ]
+    parsing, analysis, linked, unlinked = map(median, zip(*runs, strict=True))
+    print(f"parsing, not counted   {parsing * 1000:6.0f} ms")
+    print(f"formula 4              {analysis * 1000:6.0f} ms")
+    for name, seconds in (("fpc -Miso", linked), ("fpc -Miso, no linking", unlinked)):
+        print(f"{name:22} {seconds * 1000:6.0f} ms   formula 4 / this = {analysis / seconds:.2f}")
+
+
+if __name__ == "__main__":
+    main()
