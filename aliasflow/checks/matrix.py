@@ -1,0 +1,123 @@
+"""`safe_aliases`: which of a procedure's names a caller may make one variable."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from aliasflow.cfg import Program, Role, Variable
+from aliasflow.checks.conflicts import Conflict, Harm
+from aliasflow.checks.evidence import evidence_for
+from aliasflow.checks.findings import Step
+from aliasflow.reach import ProcedureFlow
+from aliasflow.reach.recursion import closure
+
+
+class AliasPair(NamedTuple):
+    """Whether two names may safely be one variable, and why.
+
+    >>> AliasPair("a", "b", True, "neither is written").safe
+    True
+    """
+
+    first: str
+    second: str
+    safe: bool
+    reason: str
+    assumed: bool = False
+    """It is unsafe only by what is assumed: of code with no source, say, or of pointers."""
+
+
+@dataclass(frozen=True)
+class AliasMatrix:
+    """Every compatible pair among a procedure's reference formals and the outer names it touches.
+
+    >>> from aliasflow import analyze, parse
+    >>> matrix = safe_aliases(analyze(parse("proc p(a, b)\\n def a\\n use b\\nend"))["p"])
+    >>> matrix.pair("b", "a").reason
+    "a write of 'a' can reach a read of 'b'"
+    >>> [step.note for step in matrix.trace("a", "b")]
+    ["'a' is written here", "'b' is read here"]
+    """
+
+    procedure: str
+    names: tuple[str, ...]
+    pairs: tuple[AliasPair, ...]
+    assumed: tuple[str, ...]
+    """The procedures with no source that it may call. Their assumed effects count."""
+    _spelling: Callable[[str], str] = field(repr=False, compare=False)
+    _trace: Callable[[AliasPair], tuple[Step, ...]] = field(repr=False, compare=False)
+
+    def pair(self, first: str, second: str) -> AliasPair | None:
+        """The verdict on two names, or None if the matrix has none: no call can alias them."""
+        return self._by_names.get(frozenset(map(self._spelling, (first, second))))
+
+    def trace(self, first: str, second: str) -> tuple[Step, ...]:
+        """The statements that make a pair unsafe. A safe pair has none."""
+        pair = self.pair(first, second)
+        return () if pair is None or pair.safe else self._trace(pair)
+
+    @cached_property
+    def _by_names(self) -> dict[frozenset[str], AliasPair]:
+        return {frozenset([pair.first, pair.second]): pair for pair in self.pairs}
+
+
+def safe_aliases(flow: ProcedureFlow) -> AliasMatrix:
+    """Which pairs of a procedure's names may be one variable without changing what it computes.
+
+    A pair is unsafe if a write through one name can reach a read through the other, if both are
+    written, or if one is INTENT(OUT) and the other is read. No unsafe pair is ever called safe.
+
+    >>> from aliasflow import analyze, parse
+    >>> flow = analyze(parse("proc p(a, b, c)\\n use b\\n def a\\n use c\\nend"))["p"]
+    >>> [(pair.first, pair.second) for pair in safe_aliases(flow).pairs if not pair.safe]
+    [('a', 'c')]
+    """
+    analysis, procedure = flow.analysis, flow.procedure
+    scope, name = analysis.program.scope(procedure), procedure.name
+    real, assumed = evidence_for(analysis)
+
+    def judged(first: Variable, second: Variable) -> AliasPair:
+        names = scope.name_of(first), scope.name_of(second)
+        possible = assumed.between(name, first, second)
+        if possible is None:
+            return AliasPair(*names, True, "neither is written")
+        if not _harms(possible):
+            return AliasPair(*names, True, assumed.reason(possible))
+        shown = real.between(name, first, second)
+        if shown is not None and _harms(shown):
+            return AliasPair(*names, False, real.reason(shown))
+        return AliasPair(*names, False, assumed.reason(possible), assumed=True)
+
+    def trace(pair: AliasPair) -> tuple[Step, ...]:
+        view = assumed if pair.assumed else real
+        conflict = view.between(name, scope[pair.first], scope[pair.second])
+        return view.trace(conflict) if conflict else ()
+
+    formals = [formal for formal in procedure.formals if formal.role is Role.REFERENCE]
+    outer = analysis.program.in_order(procedure, analysis.engine.footprint(name).outer.touched)
+    pairs = [
+        judged(formal, other)
+        for index, formal in enumerate(formals)
+        for other in (*formals[index + 1 :], *outer)
+        if scope.can_alias(formal, other)
+    ]
+    paired = {pair.second for pair in pairs}
+    names = [
+        *map(scope.name_of, formals),
+        *(at for at in map(scope.name_of, outer) if at in paired),
+    ]
+    unseen = callees_without_source(analysis.program, name)
+    return AliasMatrix(
+        name, tuple(names), tuple(pairs), unseen, lambda at: scope.name_of(scope[at]), trace
+    )
+
+
+def callees_without_source(program: Program, name: str) -> tuple[str, ...]:
+    """The procedures with no source that a call of one may lead to."""
+    below = closure([name], program.call_graph.graph.successors)
+    return tuple(sorted(at for at in below if at not in program or program.procedures[at].external))
+
+
+def _harms(conflict: Conflict) -> bool:
+    return conflict.harm is not Harm.NONE

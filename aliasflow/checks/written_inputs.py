@@ -1,0 +1,37 @@
+"""The rule `intent-in-written`."""
+
+from collections.abc import Iterator
+
+from aliasflow.cfg import Intent, Procedure, Role, Variable
+from aliasflow.checks.accesses import Access, Accesses
+from aliasflow.checks.findings import Finding
+from aliasflow.checks.traces import access_steps, declaration
+from aliasflow.checks.unset_values import stated
+
+
+def written_inputs(accesses: Accesses, procedure: Procedure) -> Iterator[Finding]:
+    """The inputs that are written. One that is passed on as an input is its callee's to report."""
+    name = procedure.name
+    written = accesses(name, Access.WRITE)
+    for formal in procedure.formals:
+        if not _is_input(formal) or formal not in written:
+            continue
+        starts = list(accesses.sites(name, formal, Access.WRITE))
+        chain = accesses.chain(starts, Access.WRITE, lambda at: not _is_input(at))
+        if chain:
+            promise = f"'{formal.name}' is {stated(formal, Intent.IN)}"
+            writer = chain[0].inner and f"'{chain[0].inner[0]}' writes it"
+            trace = access_steps(accesses.program, chain, Access.WRITE)
+            yield Finding(
+                "intent-in-written",
+                trace[0].position,
+                name,
+                (formal.name,),
+                f"{promise}, but {writer or 'is written'}",
+                (declaration(procedure, formal, promise), *trace),
+            )
+
+
+def _is_input(variable: Variable) -> bool:
+    promised = Intent.IN in (variable.intent, variable.documented_intent)
+    return promised and variable.role is Role.REFERENCE

@@ -1,0 +1,94 @@
+"""Views of findings: as a compiler shows them, one to a line, and JSON."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from aliasflow.cfg import Position
+from aliasflow.checks import Finding, Severity, Step
+from aliasflow.report.queries import Json, place_json
+from aliasflow.report.sources import SourceFiles
+from aliasflow.report.text import counted, diagnostic, printable, styled
+
+_COLOURS = {Severity.ERROR: "red", Severity.WARNING: "yellow", Severity.NOTE: "cyan"}
+_LONGEST_EXCERPT = 160
+
+
+def step_json(step: Step) -> Json:
+    """One step of a trace."""
+    place = {**place_json(step.position), "column": step.position.column}
+    return {**place, "procedure": step.procedure, "note": step.note}
+
+
+def finding_json(finding: Finding) -> Json:
+    """One finding, with its trace."""
+    return {
+        "rule": finding.rule,
+        "severity": str(finding.severity),
+        **place_json(finding.position),
+        "column": finding.position.column,
+        "procedure": finding.procedure,
+        "variables": list(finding.variables),
+        "message": finding.message,
+        "trace": [step_json(step) for step in finding.trace],
+    }
+
+
+def finding_line(finding: Finding) -> str:
+    """`file:line:column: severity: message [rule]`."""
+    return diagnostic(finding.severity, f"{finding.message} [{finding.rule}]", finding.position)
+
+
+def finding_text(finding: Finding, files: SourceFiles) -> Iterator[str]:
+    """A finding, and the source lines of its trace."""
+    yield finding_line(finding)
+    yield from trace_text(finding.trace, files, _COLOURS[finding.severity], finding.position)
+    yield ""
+
+
+def trace_text(
+    trace: Sequence[Step], files: SourceFiles, colour: str, main: Position | None = None
+) -> Iterator[str]:
+    """Each step under its source line. The one at `main` stands out."""
+    width = max((len(str(step.position.line)) for step in trace), default=0) + 2
+    margin = styled(" " * width + " |", "blue")
+    for (file, procedure), steps in groupby(trace, lambda at: (at.position.file, at.procedure)):
+        arrow = styled(" " * (width - 1) + "-->", "blue")
+        yield f"{arrow} {printable(file)}, in {styled(procedure, 'bold')}"
+        for position, here in groupby(steps, lambda step: step.position):
+            number, line = styled(f"{position.line:>{width}} |", "blue"), files.line(position)
+            if line is None:
+                yield from (f"{number} {printable(step.note)}" for step in here)
+                continue
+            before, marked, after = _split(line, position.column)
+            yield f"{number} {before}{marked}{after}"
+            mark, style = ("^", colour) if position == main else ("-", "blue")
+            for step in here:
+                label = styled(f"{mark * max(len(marked), 1)} {step.note}", style)
+                yield f"{margin} {' ' * len(before)}{label}"
+
+
+def _split(line: str, column: int) -> tuple[str, str, str]:
+    """A line as it is shown: before the word at a column, the word, and after it."""
+    start = min(column - 1, len(line)) if column else 0
+    start = len(line) - len(line[start:].lstrip()) if line[start:].strip() else start
+    end = start
+    while end < len(line) and (line[end].isalnum() or line[end] == "_"):
+        end += 1
+    before, marked, after = (
+        printable(part.replace("\t", "    "))
+        for part in (line[:start], line[start:end], line[end:])
+    )
+    if len(before) > _LONGEST_EXCERPT:
+        before = "..." + before[-_LONGEST_EXCERPT // 4 :]
+    if len(after := after.rstrip()) > _LONGEST_EXCERPT:
+        after = after[:_LONGEST_EXCERPT] + "..."
+    return before, marked, after
+
+
+def tally_text(findings: Sequence[Finding], silenced: int) -> str:
+    """How many findings there are of each severity."""
+    counts = Counter(finding.severity for finding in findings)
+    parts = [counted(counts[severity], severity) for severity in Severity if counts[severity]]
+    tally = ", ".join(parts) or "no findings"
+    return styled(tally + (f" ({silenced:,} silenced)" if silenced else ""), "bold")
