@@ -3,7 +3,18 @@
 import click
 
 from aliasflow import __version__
-from aliasflow.cli import dump, effects, graph, queries, summary, tables, tailor
+from aliasflow.cli import (
+    aliases,
+    check,
+    dump,
+    effects,
+    graph,
+    intents,
+    queries,
+    summary,
+    tables,
+    tailor,
+)
 from aliasflow.cli.failures import GuardedGroup
 
 
@@ -22,6 +33,9 @@ def main() -> None:
 
 
 for command in (
+    check.check,
+    aliases.aliases,
+    intents.intents,
     summary.summary,
     queries.reach,
     queries.uses,
