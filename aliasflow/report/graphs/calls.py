@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from aliasflow.cfg import NOWHERE, Procedure, Program, Variable
-from aliasflow.conditions.binding import binding_edges
+from aliasflow.effects.book import binding_graph
 from aliasflow.reach import Analysis, ProcedureFlow, Tailored
 from aliasflow.reach.recursion import closure
 from aliasflow.report.graphs.drawing import Drawing, Edge, Node
@@ -63,13 +63,11 @@ def _procedure_node(program: Program, name: str, focus: Procedure | None) -> Nod
 
 
 def binding_drawing(program: Program, focus: Procedure | None = None) -> Drawing:
-    """An arrow from each formal to each variable that some call binds it to.
+    """An arrow from each formal to each formal or outer variable that some call passes for it.
 
     With a `focus`, only the chains of bindings that pass through its variables.
     """
-    import networkx as nx
-
-    graph = nx.DiGraph(binding_edges(program))
+    graph = binding_graph(program)
     shown = set(graph)
     if focus is not None:
         own = [variable for variable in focus.variables if variable in graph]
@@ -81,7 +79,7 @@ def binding_drawing(program: Program, focus: Procedure | None = None) -> Drawing
         if formal in shown and actual in shown
     ]
     title = "parameter binding graph" + (f" around {focus.name}" if focus else "")
-    notes = ["An arrow leads from a formal to a variable that is passed for it by reference."]
+    notes = ["An arrow leads from a formal to a formal or an outer variable passed for it."]
     return Drawing(title, notes, nodes, edges, sideways=True)
 
 

@@ -1,0 +1,1 @@
+"""The page of `aliasflow report`. Python asks the engine everything; the page only looks it up."""

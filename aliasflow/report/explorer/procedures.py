@@ -1,0 +1,123 @@
+"""All that the page knows of one procedure. `assets/model.js` says what each field means."""
+
+from collections.abc import Iterable, Sequence
+
+from aliasflow.cfg import InputError, Notice, Position, Role
+from aliasflow.checks import safe_aliases
+from aliasflow.conditions import Aliasing
+from aliasflow.reach import ProcedureFlow, Tailored
+from aliasflow.report.explorer.chains import Chains, summary_code
+from aliasflow.report.explorer.files import Files
+from aliasflow.report.explorer.mentions import Mention, Stretch, mentions_in
+from aliasflow.report.explorer.statements import Fact, Numbering, Statements
+from aliasflow.report.queries import Json, role_of
+from aliasflow.report.text import printable
+
+# Lines after a procedure's last statement that are shown with it, to take in its `end`.
+_LINES_AFTER = 8
+
+
+class ProcedurePage:
+    """Gathers one procedure's answers. `warnings` says what had to be left out."""
+
+    def __init__(self, flow: ProcedureFlow, files: Files) -> None:
+        self._flow = flow
+        self._files = files
+        self._statements = Statements(flow)
+        self._variables = Numbering[str]()
+        self.warnings: list[Notice] = []
+
+    def json(self, stretches: Sequence[Stretch], calls: Sequence[Tailored]) -> Json:
+        """The procedure, given where its text is and the calls of it."""
+        procedure, statements = self._flow.procedure, self._statements
+        formals = [formal for formal in procedure.formals if formal.role is not Role.RESULT]
+        fields: Json = {
+            "name": printable(procedure.name),
+            "formals": [printable(formal.name) for formal in formals],
+            "place": self._files.place(procedure.position),
+            "returns": bool(self._flow.exits),
+            "statements": [self._statement(number) for number in range(len(statements.all))],
+            "stretches": [self._stretch(stretch) for stretch in stretches],
+            "matrix": self._matrix(),
+            **self._answers(calls),
+            "definitions": self._facts(statements.definitions),
+        }
+        roles = (role_of(self._flow, statements.scope[name]) for name in self._variables)
+        variables = zip(map(printable, self._variables), roles, strict=True)
+        return {**fields, "variables": list(variables)}
+
+    def _statement(self, number: int) -> list[object]:
+        position, blocks = self._statements.all[number]
+        reachable = not blocks or any(self._flow.is_reachable(block.label) for block in blocks)
+        callees = map(printable, self._statements.callees(number))
+        return [*self._files.place(position), int(reachable), *callees]
+
+    def _stretch(self, stretch: Stretch) -> Json:
+        file = stretch.file
+        words = self._files.scanned(file, self._flow.procedure.language.name).words
+        mentions = mentions_in(stretch, words, self._statements)
+        last = max([stretch.last[0], *(mention.word.line for mention in mentions)])
+        last = max(last, min(last + _LINES_AFTER, stretch.end[0] - 1))
+        return {
+            "place": self._files.place(Position(file, stretch.start[0])),
+            "last": last,
+            "mentions": [self._mention(file, mention) for mention in mentions],
+        }
+
+    def _mention(self, file: str, mention: Mention) -> list[int]:
+        word, statement, name, uses, defines = mention
+        span = self._files.span(file, word.line, word.start, word.end)
+        return [*span, statement, -1 if name is None else self._variables[name], uses + 2 * defines]
+
+    def _facts(self, facts: Iterable[Fact]) -> list[list[int]]:
+        return [[statement, self._variables[name]] for statement, name in facts]
+
+    def _answers(self, calls: Sequence[Tailored]) -> Json:
+        worst_case = _worst_case(self._flow)
+        numbers = Numbering[Aliasing]()
+        choices = [numbers[aliasing] for aliasing in (worst_case, *(at.condition for at in calls))]
+        try:
+            chains = Chains(self._statements)
+            aliasings = [{"condition": printable(at), **chains.differences(at)} for at in numbers]
+        except InputError as error:
+            self.warnings.append(Notice(f"{error.message}; it has no marks", error.position))
+            return {"omitted": printable(error.message), "summaries": self._summaries()}
+        return {
+            "uses": self._facts(self._statements.uses),
+            "sets": [[int(exact), *members] for exact, members in chains.sets],
+            "sees": chains.unaliased,
+            "summaries": self._summaries(),
+            "aliasings": aliasings,
+            "worstCase": choices[0],
+            "calls": [
+                [printable(at.caller.procedure.name), *self._files.place(at.call.position), number]
+                for at, number in zip(calls, choices[1:], strict=True)
+            ],
+        }
+
+    def _summaries(self) -> list[list[object]]:
+        summaries = self._flow.summaries()
+        return [[self._variables[name], summary_code(summaries[name])] for name in summaries]
+
+    def _matrix(self) -> Json:
+        matrix, reasons = safe_aliases(self._flow), Numbering[str]()
+        place = {name: index for index, name in enumerate(matrix.names)}
+        pairs = [
+            [place[at.first], place[at.second], int(at.safe) + 2 * at.assumed, reasons[at.reason]]
+            for at in matrix.pairs
+        ]
+        formals = (formal.name for formal in self._flow.procedure.formals)
+        return {
+            "names": list(map(printable, matrix.names)),
+            "columns": [place[name] for name in formals if name in place],
+            "pairs": pairs,
+            "reasons": list(map(printable, reasons)),
+            "assumed": list(map(printable, matrix.assumed)),
+        }
+
+
+def _worst_case(flow: ProcedureFlow) -> Aliasing:
+    """M over the formals and what the procedure touches. Other names would add only their entry."""
+    name = flow.procedure.name
+    footprint = flow.analysis.engine.footprint(name)
+    return flow.worst_case().restricted(lambda at: at.owner == name or footprint.touches(at))
