@@ -1,0 +1,30 @@
+"""The functional approach: summary flow functions, in closed form or enumerated."""
+
+from aliasflow.functional.analyses import operations_in
+from aliasflow.functional.facts import FactMap, FactSet
+from aliasflow.functional.frameworks import (
+    FLAT,
+    BitVectorFramework,
+    Framework,
+    Lattice,
+    Pef,
+    PrimaryFramework,
+)
+from aliasflow.functional.network import worst_case_calls
+from aliasflow.functional.solution import ProcedureFacts, Solution, solve
+
+__all__ = [
+    "FLAT",
+    "BitVectorFramework",
+    "FactMap",
+    "FactSet",
+    "Framework",
+    "Lattice",
+    "Pef",
+    "PrimaryFramework",
+    "ProcedureFacts",
+    "Solution",
+    "operations_in",
+    "solve",
+    "worst_case_calls",
+]

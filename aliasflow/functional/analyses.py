@@ -1,0 +1,167 @@
+"""The ready analyses. Each is defined just as a user's would be."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from aliasflow.cfg import OPAQUE, Assign, Expression, Operation, Part, Program, Variable
+from aliasflow.cfg.diagnostics import unknown_name
+from aliasflow.cfg.expressions import BINARY, UNARY, base_of, subscripts_of, variables_read
+from aliasflow.functional.bit_vectors import evaluated
+from aliasflow.functional.frameworks import (
+    FLAT,
+    WIDEST_INTEGER,
+    AnyFramework,
+    BitVectorFramework,
+    Framework,
+    Lattice,
+    Pef,
+    PrimaryFramework,
+    Statement,
+    fits,
+)
+
+_DIVISIONS = ("/", "%", "mod")
+
+
+def operations_in(expression: Expression) -> list[Expression]:
+    """The known operations on scalar variables that evaluating an expression certainly computes.
+
+    >>> x = Variable("x")
+    >>> [found.operator for found in operations_in(Operation("?", (Operation("+", (x, 1)),)))]
+    ['+']
+    """
+    found: list[Expression] = []
+
+    def is_known(term: Expression, certain: bool) -> bool:
+        if isinstance(term, Part):
+            for subscript in subscripts_of(term):
+                is_known(subscript, certain)
+        if not isinstance(term, Operation):
+            return isinstance(term, int) or (isinstance(term, Variable) and not term.aggregate)
+        # A compiler may skip either operand of `and` and `or`.
+        inner = certain and term.operator not in ("and", "or")
+        known = [is_known(operand, inner) for operand in term.operands]
+        if not all(known) or term.operator == OPAQUE:
+            return False
+        is_copy = term.operator == "+" and len(term.operands) == 1
+        if certain and not is_copy and variables_read(term):
+            found.append(term)
+        return True
+
+    is_known(expression, certain=True)
+    return found
+
+
+def _faint(block: Statement) -> Iterator[tuple[Variable, Pef | bool]]:
+    """What an assignment reads is faint if its destination is. What other blocks read is not."""
+    if isinstance(block, Assign):
+        yield from ((used, Pef(base_of(block.destination))) for used in block.uses)
+        # The value of a divisor decides whether the program goes on.
+        pending = list(evaluated(block))
+        for term in pending:
+            if isinstance(term, Part):
+                pending += subscripts_of(term)
+            elif isinstance(term, Operation):
+                pending += term.operands
+                if term.operator in _DIVISIONS:
+                    yield from ((used, False) for used in variables_read(term.operands[1]))
+
+
+def _scalar_assigned(block: Statement) -> Iterator[tuple[Variable, Expression]]:
+    if isinstance(block, Assign):
+        yield from ((at, block.value) for at in block.defines if not at.aggregate)
+
+
+def _folded(operator: str, operands: list[Any], bits: int) -> int | None:
+    if operator == OPAQUE or not all(isinstance(operand, int) for operand in operands):
+        return None
+    try:
+        result = UNARY[operator](*operands) if len(operands) == 1 else BINARY[operator](*operands)
+    except ZeroDivisionError:
+        return None
+    return result if fits(result, bits) else None
+
+
+def _constants(bits: int) -> Framework[Any]:
+    def value(term: Expression, value_of: Callable[[Variable], int | None]) -> int | None:
+        if isinstance(term, Operation):
+            return _folded(term.operator, [value(at, value_of) for at in term.operands], bits)
+        if isinstance(term, Variable):
+            return value_of(term)
+        return term if isinstance(term, int) and fits(term, bits) else None
+
+    def flow(block: Statement, value_of: Callable[[Variable], Any]) -> Mapping[Variable, Any]:
+        return {variable: value(term, value_of) for variable, term in _scalar_assigned(block)}
+
+    return Framework(FLAT, "forward", flow)
+
+
+def _linear(term: Expression, bits: int) -> Pef | int | None:
+    """An expression as a × x + b or as a constant, if it is one."""
+    if isinstance(term, Variable):
+        return Pef(term)
+    if not isinstance(term, Operation):
+        return term if isinstance(term, int) and fits(term, bits) else None
+    operands = [_linear(operand, bits) for operand in term.operands]
+    match term.operator, *operands:
+        case "+", Pef() as line:
+            return line
+        case "-", Pef(x, a, b):
+            return Pef(x, -a, -b)
+        case ("+", Pef(x, a, b), int(c)) | ("+", int(c), Pef(x, a, b)):
+            return Pef(x, a, b + c)
+        case "-", Pef(x, a, b), int(c):
+            return Pef(x, a, b - c)
+        case "-", int(c), Pef(x, a, b):
+            return Pef(x, -a, c - b)
+        case ("*", Pef(x, a, b), int(c)) | ("*", int(c), Pef(x, a, b)) if c:
+            return Pef(x, a * c, b * c) if fits(a * c, bits) and fits(b * c, bits) else None
+        case "+", Pef(x, a, b), Pef(y, c, d) if x is y and a + c:
+            return Pef(x, a + c, b + d)
+    return _folded(term.operator, operands, bits)
+
+
+def _linear_constants(bits: int) -> PrimaryFramework[Any]:
+    def pefs(block: Statement) -> Iterator[tuple[Variable, Pef | int]]:
+        for variable, term in _scalar_assigned(block):
+            if (line := _linear(term, bits)) is not None:
+                yield variable, line
+
+    return PrimaryFramework(FLAT, "forward", pefs, bits)
+
+
+_READY: Mapping[str, Callable[[int], AnyFramework]] = {
+    "live": lambda bits: BitVectorFramework("backward", must=False, facts_in=variables_read),
+    "available": lambda bits: BitVectorFramework("forward", must=True, facts_in=operations_in),
+    "faint": lambda bits: PrimaryFramework(Lattice(True, False, min), "backward", _faint),
+    "linear-constants": _linear_constants,
+    "constants": _constants,
+}
+_LONG_NAMES = {
+    "liveness": "live",
+    "live-variables": "live",
+    "available-expressions": "available",
+    "faint-variables": "faint",
+    "linear": "linear-constants",
+    "linear-constant-propagation": "linear-constants",
+    "constant-propagation": "constants",
+    "full-constants": "constants",
+    "full-constant-propagation": "constants",
+}
+
+
+def ready_name(spelling: str) -> str:
+    """The short name of a ready analysis."""
+    name = spelling.lower().replace("_", "-").replace(" ", "-")
+    name = _LONG_NAMES.get(name, name)
+    if name not in _READY:
+        raise unknown_name("analysis", spelling, _READY)
+    return name
+
+
+def ready_framework(name: str, program: Program) -> AnyFramework:
+    """A ready analysis, with the narrowest integers of the program's languages."""
+    widths = (procedure.language.integer_bits or WIDEST_INTEGER for procedure in program)
+    return _READY[ready_name(name)](min(widths, default=WIDEST_INTEGER))

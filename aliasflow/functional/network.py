@@ -1,0 +1,204 @@
+"""The views of a program that control can reach, each with its route, linked by their calls."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from functools import cache, partial
+from typing import TypeAlias
+
+from aliasflow.cfg import (
+    ENTRY,
+    STOP,
+    Call,
+    Expression,
+    Operation,
+    Part,
+    Procedure,
+    Program,
+    Variable,
+)
+from aliasflow.cfg.blocks import all_targets
+from aliasflow.cfg.expressions import subscripts_of
+from aliasflow.conditions import Aliasing
+from aliasflow.conditions.binding import Binding
+from aliasflow.functional.routes import Link, Route, Step, route_of
+from aliasflow.functional.views import View, followed_variables
+from aliasflow.reach import Analysis, ProcedureFlow
+from aliasflow.reach.footprint import passed_by_reference
+from aliasflow.reach.recursion import closure
+from aliasflow.reach.rows import ANYWHERE, Effect
+
+AliasingOf: TypeAlias = Callable[[ProcedureFlow], Aliasing]
+CallEffects: TypeAlias = Callable[[Procedure, Call], tuple[Iterable[Variable], Iterable[Variable]]]
+
+# Past this many in a procedure, further calls share the view that is safe for all of them.
+_TAILORED_VIEWS = 8
+
+
+def worst_case_calls(program: Program) -> CallEffects:
+    """For `solve(calls=...)`: every call may modify and use all that a callee could name.
+
+    >>> from aliasflow import parse
+    >>> from aliasflow.functional import solve
+    >>> program = parse("global g\\nproc main()\\n g = 1\\n c: call p()\\nend\\nproc p()\\nend")
+    >>> solve(program, "constants", calls=worst_case_calls(program))["main"].after("c")
+    {}
+    """
+    everything = frozenset(program.globals)
+    hosts = {procedure.parent for procedure in program}
+
+    def effects(caller: Procedure, call: Call) -> tuple[frozenset[Variable], frozenset[Variable]]:
+        chain = program.scope(caller).chain
+        shared = (variable for host in chain if host.name in hosts for variable in host.variables)
+        reached = everything.union(shared, passed_by_reference(call))
+        return reached, reached
+
+    return effects
+
+
+class Network:
+    """What the solvers need of a program, with its parameters and aliases worked out."""
+
+    def __init__(
+        self,
+        analysis: Analysis,
+        *,
+        backward: bool,
+        aliasing: AliasingOf | None = None,
+        calls: CallEffects | None = None,
+    ) -> None:
+        self.program = program = analysis.program
+        self.backward = backward
+        self.variables = followed_variables(analysis.engine)
+        self.views: dict[str, list[View]] = {}
+        """By the name of the procedure. One that nothing runs is absent."""
+        self.routes: dict[View, Route] = {}
+        self.roots: dict[View, bool] = {}
+        """The views that are entered with no facts: True by unknown code, False as the program."""
+        self._analysis = analysis
+        self._engine = analysis.engine
+        self._aliasing = aliasing
+        self._calls = calls
+        self._samples = list({variable.type: variable for variable in program.globals}.values())
+        self._general = cache(self._general_view)
+        self._tailored = cache(self._tailored_view)
+        self._by_key: dict[tuple[str, Hashable], View] = {}
+        self._stopping = frozenset(closure(self._stoppers(), program.call_graph.callers))
+        self._pending: list[View] = []
+        for procedure in program:
+            if procedure.main or procedure.name in program.procedure_values.open:
+                self._enter_blind(
+                    procedure.name, unknown=procedure.name in program.procedure_values.open
+                )
+        for view in self._pending:
+            body = self._engine.body(view.procedure.name)
+            self.routes[view] = route_of(body, partial(self._steps, view), backward)
+
+    def _stoppers(self) -> Iterator[str]:
+        program = self.program
+        for procedure in program:
+            called = (name for call in procedure.calls for name in program.callees(call))
+            stops = any(STOP in all_targets(block) for block in procedure.blocks)
+            if stops or not all(map(program.__contains__, called)):
+                yield procedure.name
+
+    def _enter_blind(self, name: str, *, unknown: bool = True) -> None:
+        view = self._general(name)
+        self.roots[view] = unknown or self.roots.get(view, False)
+
+    def _view(self, aliasing: Aliasing) -> View:
+        variables = self.variables[aliasing.procedure.name]
+        overlapped = self.program.scope(aliasing.procedure).overlaps
+        return View(aliasing, variables, overlapped, self._samples)
+
+    def _admitted(self, view: View) -> View:
+        name = view.procedure.name
+        known = self._by_key.setdefault((name, view.key()), view)
+        if known is view:
+            self.views.setdefault(name, []).append(view)
+            self._pending.append(view)
+        return known
+
+    def _general_view(self, name: str) -> View:
+        """The view that is safe for every call."""
+        aliasing = (self._aliasing or ProcedureFlow.any_caller)(self._analysis[name])
+        return self._admitted(self._view(aliasing))
+
+    def _tailored_view(self, name: str, aliasing: Aliasing) -> View:
+        view = self._view(aliasing)
+        if len(self.views.get(name, ())) < _TAILORED_VIEWS or (name, view.key()) in self._by_key:
+            return self._admitted(view)
+        return self._general(name)
+
+    def _callee_view(self, caller: View, call: Call, name: str) -> View:
+        # Where unknown callers may have aliased anything, tailoring costs much and gains little.
+        vague = caller.aliasing and caller.procedure.name in self.program.procedure_values.open
+        if vague or self._aliasing is not None:
+            return self._general(name)
+        callers = self._analysis.callers(unknown_callers=True)
+        return self._tailored(name, callers.at_call(caller.aliasing, call, name))
+
+    def _steps(self, view: View, index: int) -> list[Step]:
+        engine, name = self._engine, view.procedure.name
+        body, block = engine.body(name), view.procedure.blocks[index]
+        if not isinstance(block, Call):
+            arc = body.arcs[body.leaving[index][0]]
+            return [Step(index, block, arc.successors, STOP in block.targets)]
+        closures = self.program.procedure_values.closures(block)
+        for callee in closures:
+            self._enter_blind(callee)
+        steps = []
+        for number, anywhere in self._ways(name, index):
+            arc = body.arcs[number]
+            binding = arc.binding
+            stops = STOP in block.following(arc.exit) or bool(closures)
+            stops |= binding is None or binding.callee.name in self._stopping
+            steps.append(step := Step(index, block, arc.successors, stops))
+            step.comes_out = arc.exit != ANYWHERE
+            if self._calls is not None:
+                modified, used = self._calls(view.procedure, block)
+                arguments = Effect(block.uses + (binding.copied if binding else ()))
+                step.effects = [arguments, Effect(frozenset(used), frozenset(modified))]
+            else:
+                of_arc = engine.effects(name).of_arc
+                if binding is not None and not closures:
+                    callee_view = self._callee_view(view, block, binding.callee.name)
+                    step.link = self._link(block, binding, callee_view, arc.exit)
+                first = step.link is not None
+                uses = (Effect(effect.used) for effect in of_arc[anywhere][first:])
+                step.effects = [*(at._replace(used=()) for at in of_arc[number][first:]), *uses]
+            if binding is not None and step.link is None:
+                self._enter_blind(binding.callee.name)
+        return steps
+
+    def _ways(self, name: str, index: int) -> Iterator[tuple[int, int]]:
+        """The arcs that a call's steps follow, each with the arc that has all its callee's uses."""
+        body = self._engine.body(name)
+        by_callee: list[list[int]] = []
+        for number in body.leaving[index]:
+            arc = body.arcs[number]
+            if arc.exit == ANYWHERE:
+                by_callee.append([number])
+            elif (
+                arc.binding is None or arc.exit in self._engine.body(arc.binding.callee.name).exits
+            ):
+                by_callee[-1].append(number)
+        for anywhere, *returning in by_callee:
+            yield from ((number, anywhere) for number in returning or [anywhere])
+
+    def _link(self, call: Call, binding: Binding, callee: View, exit_name: str) -> Link:
+        copies = [
+            (formal, argument)
+            for formal, argument in zip(binding.callee.formals, call.arguments, strict=True)
+            if argument is not None
+            and not (formal.by_reference and isinstance(argument, Variable | Part))
+        ]
+        locators: list[Expression] = [call.through] if call.through else []
+        pending = list(call.arguments)
+        for argument in pending:
+            if isinstance(argument, Part):
+                locators += subscripts_of(argument)
+            elif isinstance(argument, Operation):
+                pending += argument.operands
+        start, end = (exit_name, ENTRY) if self.backward else (ENTRY, exit_name)
+        return Link(callee, binding, start, end, copies, locators)
