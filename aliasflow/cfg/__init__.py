@@ -31,7 +31,7 @@ from aliasflow.cfg.graphs import from_networkx, to_networkx
 from aliasflow.cfg.procedure import Language, Procedure
 from aliasflow.cfg.program import Program
 from aliasflow.cfg.scope import Scope
-from aliasflow.cfg.variables import Dimension, Intent, Role, Variable
+from aliasflow.cfg.variables import Dimension, Intent, Role, Storage, Variable
 
 __all__ = [
     "ENTRY",
@@ -69,6 +69,7 @@ __all__ = [
     "Role",
     "Scope",
     "Section",
+    "Storage",
     "Target",
     "UnknownNameError",
     "Variable",

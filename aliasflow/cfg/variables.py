@@ -59,6 +59,21 @@ class Dimension(NamedTuple):
     """With no `upper`: nothing says how much of the argument is meant, as with Fortran's `*`."""
 
 
+class Storage(NamedTuple):
+    """Where a variable lies in an area that it shares with others, such as a COMMON block.
+
+    It only sharpens what `overlaps` says of two variables, from possibly to certainly or not.
+
+    >>> Storage("/work/", offset=8, element=4).offset
+    8
+    """
+
+    area: str
+    offset: int
+    element: int
+    """The size of one of its scalars, in the unit of the offset."""
+
+
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Variable:
     """A named piece of storage.
@@ -83,6 +98,9 @@ class Variable:
     intent: Intent | None = None
     documented_intent: Intent | None = None
     position: Position = NOWHERE
+    optional: bool = False
+    """It is a formal whose argument may be absent."""
+    storage: Storage | None = None
 
     @property
     def qualified_name(self) -> str:

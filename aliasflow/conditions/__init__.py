@@ -2,7 +2,7 @@
 
 from aliasflow.conditions.algebra import UNALIASED, Aliased, Condition, G, Interferes, MayAliased
 from aliasflow.conditions.aliasing import Aliasing
-from aliasflow.conditions.parts import Overlap
+from aliasflow.conditions.overlap import Overlap
 
 __all__ = [
     "UNALIASED",

@@ -10,7 +10,8 @@ from aliasflow.cfg.expressions import base_of
 from aliasflow.cfg.variables import types_agree
 from aliasflow.conditions.algebra import Condition, notation
 from aliasflow.conditions.binding import bind, references
-from aliasflow.conditions.parts import Argument, CallSite, Overlap
+from aliasflow.conditions.overlap import Overlap
+from aliasflow.conditions.parts import Argument, CallSite
 
 Pair = tuple[Variable, Variable]
 
@@ -181,11 +182,18 @@ class Aliasing:
                 loose[argument.formal] = kinds.pop() if len(kinds) == 1 else None
         if binding.hosts:
             pairs += [item for item in self._stated() if all(map(binding.shares, item[0]))]
-        aliasing = Aliasing(self._program, callee, pairs, loose)
         if callee.parent and call.through:
             # The value's hosts may be any generation, entered by any call.
-            return aliasing.join(Aliasing.worst_case(self._program, callee))
-        return aliasing
+            scope = self._program.scope(callee)
+            hosts = [variable for host in scope.chain[1:] for variable in host.variables]
+            loose |= {name: name.type for name in hosts if name.role is Role.REFERENCE}
+            pairs += [
+                ((formal, other), Overlap.UNKNOWN)
+                for formal, _ in arguments
+                for other in hosts
+                if scope.can_alias(formal, other)
+            ]
+        return Aliasing(self._program, callee, pairs, loose)
 
     def _among_arguments(
         self, site: CallSite, arguments: list[Argument]
@@ -243,7 +251,7 @@ def _compare(site: CallSite, first: Argument, second: Argument, bases: Overlap) 
         whole = all(site.compare(at, _whole(at)) is Overlap.SAME for at in (first, second))
         if whole or bases is Overlap.SAME:
             return bases if whole else Overlap.OVERLAPPING
-    return Overlap.UNKNOWN
+    return site.compare_placed(first, second)
 
 
 def _laid_out_alike(one: Variable, other: Variable) -> bool:

@@ -4,39 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from enum import StrEnum
 from typing import NamedTuple
 
-from aliasflow.cfg import Dimension, Expression, Part, Reference, Section, Variable
+from aliasflow.cfg import Dimension, Expression, Part, Reference, Section, Storage, Variable
 from aliasflow.cfg.expressions import Selector, base_of
 from aliasflow.conditions.binding import covers
+from aliasflow.conditions.overlap import ONE, Overlap, Span, compare_spans
 from aliasflow.conditions.polynomials import Polynomial, constant, polynomial, symbol, unknown
-
-_ONE = constant(1)
-
-
-class Overlap(StrEnum):
-    """How the storage of two names is related. Only `SAME` is E; the two after it are M.
-
-    >>> Overlap.OVERLAPPING.certain, Overlap.UNKNOWN.certain
-    (True, False)
-    """
-
-    SAME = "same"
-    OVERLAPPING = "overlapping"
-    UNKNOWN = "unknown"
-    APART = "apart"
-
-    @property
-    def certain(self) -> bool:
-        """Whether some storage is certainly shared."""
-        return self in (Overlap.SAME, Overlap.OVERLAPPING)
-
-    def either(self, other: Overlap) -> Overlap:
-        """What is known if either holds."""
-        if self is other:
-            return self
-        return Overlap.OVERLAPPING if self.certain and other.certain else Overlap.UNKNOWN
 
 
 class Argument(NamedTuple):
@@ -44,12 +18,6 @@ class Argument(NamedTuple):
 
     formal: Variable
     actual: Reference
-
-
-class _Span(NamedTuple):
-    first: Polynomial
-    last: Polynomial
-    step: Polynomial = _ONE
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,6 +44,29 @@ class CallSite:
             return Overlap.OVERLAPPING
         return found
 
+    def compare_placed(self, first: Argument, second: Argument) -> Overlap:
+        """How two arguments overlap, given that their variables may by local aliasing."""
+        one, other = base_of(first.actual).storage, base_of(second.actual).storage
+        if one is None or other is None or one.area != other.area:
+            return Overlap.UNKNOWN
+        found = compare_spans(self._placed(first, one), self._placed(second, other))
+        return Overlap.OVERLAPPING if found.certain else found
+
+    def _placed(self, argument: Argument, storage: Storage) -> Span:
+        """The part of a shared area that an argument takes up."""
+        variable, (path, subscripts) = base_of(argument.actual), _split(argument)
+        located = not path and not _is_unlocated(argument.actual) and _starts_at_element(argument)
+        if not located or not _same_elements(argument) or (subscripts and not variable.shape):
+            return Span(unknown(), unknown())
+        count = ONE
+        if _is_all_of_it(argument):
+            count = self._extent(variable)
+        elif argument.formal.shape:
+            count = self._extent(argument.formal)
+        element = constant(storage.element)
+        first = constant(storage.offset) + self._offset(variable, subscripts) * element
+        return Span(first, first + count * element - ONE)
+
     def _same_view(self, first: Argument, second: Argument) -> bool:
         """Whether two formals that begin together also end together."""
         if _is_whole(first) and _is_whole(second):
@@ -101,7 +92,7 @@ class CallSite:
             else:
                 for axis, pair in enumerate(zip(one, other, strict=True)):
                     bounds = self._bounds(shape[axis] if len(shape) == len(one) else None)
-                    found.append(_compare_spans(*(_span(at, bounds) for at in pair)))
+                    found.append(compare_spans(*(_span(at, bounds) for at in pair)))
             shape = ()
         return max(found, key=list(Overlap).index)
 
@@ -127,10 +118,10 @@ class CallSite:
         if not (_same_elements(first) and _same_elements(second)):
             return Overlap.UNKNOWN
         spans = [
-            _Span(offset, offset + self._extent(argument.formal) - _ONE)
+            Span(offset, offset + self._extent(argument.formal) - ONE)
             for offset, argument in zip(offsets, (first, second), strict=True)
         ]
-        found = _compare_spans(*spans)
+        found = compare_spans(*spans)
         # Two blocks of one matrix interleave, and their declared extents overstate both.
         if found.certain and any(map(_has_leading_dimension, (first.formal, second.formal))):
             return Overlap.UNKNOWN
@@ -146,19 +137,19 @@ class CallSite:
 
     def _offset(self, array: Variable, subscripts: Sequence[Expression | Section]) -> Polynomial:
         """How many elements of an array come before the one with these subscripts."""
-        offset, stride = constant(0), _ONE
+        offset, stride = constant(0), ONE
         for axis, subscript in enumerate(subscripts):
             assert not isinstance(subscript, Section)
             declared = array.shape[axis] if len(array.shape) == len(subscripts) else None
             first, last, _ = self._bounds(declared, (array, axis))
             offset += (polynomial(subscript) - first) * stride
-            stride *= last - first + _ONE
+            stride *= last - first + ONE
         return offset
 
-    def _bounds(self, dimension: Dimension | None, axis: object = None) -> _Span:
+    def _bounds(self, dimension: Dimension | None, axis: object = None) -> Span:
         """The bounds of one of the caller's dimensions, as symbols if they are not known."""
         if dimension is None:
-            return _Span(symbol(("lower", axis)), symbol(("upper", axis)))
+            return Span(symbol(("lower", axis)), symbol(("upper", axis)))
 
         def on_entry(variable: Variable) -> Polynomial:
             return symbol(variable if self.is_settled(variable) else ("on entry", variable))
@@ -170,7 +161,7 @@ class CallSite:
             # A bound that is not understood is still equal to itself.
             return value if value == polynomial(expression, on_entry) else symbol((name, axis))
 
-        return _Span(bound(dimension.lower, "lower"), bound(dimension.upper, "upper"))
+        return Span(bound(dimension.lower, "lower"), bound(dimension.upper, "upper"))
 
     def _extent(self, formal: Variable) -> Polynomial:
         """How many elements a formal declares, in the caller's terms."""
@@ -179,49 +170,21 @@ class CallSite:
             argument = self.arguments.get(variable)
             return unknown() if argument is None else polynomial(argument)
 
-        extent = _ONE
+        extent = ONE
         for lower, upper, _ in formal.shape:
             # Before Fortran 77 had `*`, a last bound of 1 meant the same.
             if upper is None or (upper == 1 and formal.shape[-1].upper == 1):
                 return unknown()
-            extent *= polynomial(upper, passed) - polynomial(lower, passed) + _ONE
+            extent *= polynomial(upper, passed) - polynomial(lower, passed) + ONE
         return extent
 
 
-def _compare_spans(one: _Span, other: _Span) -> Overlap:
-    if one == other:
-        return Overlap.SAME
-    steps = one.step.constant, other.step.constant
-    if not all(step is not None and step > 0 for step in steps):
-        return Overlap.UNKNOWN
-    if _below(one.last, other.first) or _below(other.last, one.first):
-        return Overlap.APART
-    gap = (other.first - one.first).constant
-    if gap is not None and steps[0] == steps[1] and gap % (steps[0] or 1):
-        return Overlap.APART
-    return (
-        Overlap.OVERLAPPING if _starts_in(one, other) or _starts_in(other, one) else Overlap.UNKNOWN
-    )
-
-
-def _below(low: Polynomial, high: Polynomial) -> bool:
-    gap = (high - low).constant
-    return gap is not None and gap > 0
-
-
-def _starts_in(inner: _Span, outer: _Span) -> bool:
-    gap = (inner.first - outer.first).constant
-    if gap is None or gap < 0 or gap % (outer.step.constant or 1):
-        return False
-    return gap == 0 or _below(inner.first, outer.last + _ONE)
-
-
-def _span(subscript: Expression | Section, bounds: _Span) -> _Span:
+def _span(subscript: Expression | Section, bounds: Span) -> Span:
     if not isinstance(subscript, Section):
         value = polynomial(subscript)
-        return _Span(value, value)
+        return Span(value, value)
     given = (subscript.lower, subscript.upper, subscript.step)
-    return _Span(
+    return Span(
         *(
             default if bound is None else polynomial(bound)
             for bound, default in zip(given, bounds, strict=True)

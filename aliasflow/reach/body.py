@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from aliasflow.cfg import RETURN, STOP, Call, Exit, Procedure, Program, Target
+from aliasflow.cfg import RETURN, STOP, UNKNOWN, Call, Exit, Procedure, Program, Target
 from aliasflow.conditions.binding import Binding, bind
 from aliasflow.reach.rows import ANYWHERE
 
@@ -25,6 +25,11 @@ class Arc(NamedTuple):
     """Indices of blocks. Those past the last block stand for the procedure's exits."""
     binding: Binding | None = None
     """None for a primitive, and for a callee with no source."""
+
+    @property
+    def callee(self) -> str:
+        """On a call's arc: the name of the callee, or `UNKNOWN` if it has no source."""
+        return self.binding.callee.name if self.binding else UNKNOWN
 
 
 @dataclass(frozen=True, slots=True)

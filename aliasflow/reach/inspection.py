@@ -72,8 +72,7 @@ def inspect_layout(
     for index, block in enumerate(procedure.blocks):
         numbers = passing_arcs(body, [index])
         for number in numbers:
-            _, exit_name, _, binding = body.arcs[number]
-            way = f"{binding.callee.name if binding else '?'} {exit_name}"
+            way = f"{body.arcs[number].callee} {body.arcs[number].exit}"
             preserved = layout.preserved(number) or ones(layout.width)
             generated = layout.generated(number) or vectors.nothing
             found = map(frozenbitarray, (preserved, generated, vectors.after(number)))

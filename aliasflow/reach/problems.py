@@ -17,13 +17,14 @@ from aliasflow.reach.engine import Engine
 from aliasflow.reach.folded import FoldedLayout
 from aliasflow.reach.layout import Layout
 from aliasflow.reach.places import Point
-from aliasflow.reach.rows import NOBODY, Interfered, Row, Rows, split
+from aliasflow.reach.rows import Interfered, Row, Rows, split
 from aliasflow.reach.vectors import Backward, Forward, union
 
 # What one batch may take, unless the question itself needs more.
 _BITS_IN_ALL_VECTORS = 2**28
 _BITS_IN_A_VECTOR = 2**16
-_QUESTIONS_TO_CALLEES = 2**14
+_ROWS_WITH_A_CONDITION = 2**9
+_QUESTIONS_TO_CALLEES = 2**13
 
 
 class Problem(Enum):
@@ -120,14 +121,14 @@ def _fill(
     body = engine.body(name)
     facts = Counter[Row]() if problem.folded else _count_facts(engine, name, problem.backward)
     bits = min(_BITS_IN_A_VECTOR, _BITS_IN_ALL_VECTORS // len(body.runs))
-    questions = _QUESTIONS_TO_CALLEES
+    pairs = min(_ROWS_WITH_A_CONDITION, _QUESTIONS_TO_CALLEES // (len(body.call_arcs) + 1))
     batch = dict.fromkeys(needed)
     for row in likely:
         variable, by = split(row)
         if row not in batch:
             bits -= facts[variable] + 2
-            questions -= 0 if by is NOBODY else len(body.call_arcs)
-            if bits < 0 or questions < 0:
+            pairs -= len(by)
+            if bits < 0 or pairs < 0:
                 break
             batch[row] = None
     return list(batch)

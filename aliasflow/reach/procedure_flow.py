@@ -151,12 +151,19 @@ class ProcedureFlow(Displayed):
         exact = not self._queries.footprint.approximate
         return Answer(map(self._scope.name_of, ordered), exact=exact)
 
-    def effects(self, label: Label, *, under: Aliasing | None = None) -> dict[str, Summary]:
-        """Def, Pre and Use of one block, for each variable that it names or reaches."""
+    def effects(
+        self, label: Label, *, under: Aliasing | None = None, callee: str | None = None
+    ) -> dict[str, Summary]:
+        """Def, Pre and Use of one block, for each variable that it names or reaches.
+
+        Of a call with several callees, `callee` picks one.
+        """
         if label not in self.procedure.index:
             raise unknown_name("label", label, self.procedure.index, within=self.procedure.name)
         block = self.procedure.index[label]
-        arcs = self._body.leaving[block]
+        arcs = [
+            at for at in self._body.leaving[block] if callee in (None, self._body.arcs[at].callee)
+        ]
         variables = {
             *variables_named(self.procedure.blocks[block]),
             *self._queries.touched_by(arcs),

@@ -111,7 +111,8 @@ class Tailored(Displayed):
     @cached_property
     def effects(self) -> dict[str, Summary]:
         """The call's Def, Pre and Use, in the caller's names."""
-        return self.caller.effects(self.call.label, under=self.inherited)
+        callee = self.callee.procedure.name
+        return self.caller.effects(self.call.label, under=self.inherited, callee=callee)
 
     @cached_property
     def differences(self) -> tuple[Difference, ...]:

@@ -114,7 +114,10 @@ class _Writer:
             text += f" @intent({variable.intent})"
         if variable.documented_intent:
             text += f" @documented({variable.documented_intent})"
-        return text
+        if variable.storage:
+            area, offset, element = variable.storage
+            text += f" @area({word(area, ('not',))}) @offset({offset}) @element({element})"
+        return text + " @optional" * variable.optional
 
     def statement(self, block: Block) -> str:
         match block:

@@ -8,10 +8,13 @@ from lark import Token
 
 from aliasflow.cfg import (
     Dimension,
+    InputError,
     Intent,
     Language,
+    Position,
     Procedure,
     Role,
+    Storage,
     Variable,
 )
 from aliasflow.cfg.diagnostics import unknown_name
@@ -21,6 +24,14 @@ from aliasflow.frontends.flow.actions.attributes import Attribute, settings_of
 from aliasflow.frontends.flow.actions.expressions import bare
 from aliasflow.frontends.flow.actions.statements import StatementActions, attach_labels
 from aliasflow.frontends.flow.actions.tokens import Children, position_of, word_of, words_of
+
+_VARIABLE_ATTRIBUTES = {
+    "length": object,
+    "intent": Intent,
+    "documented": Intent,
+    "optional": bool,
+    **dict.fromkeys(Storage._fields, object),
+}
 
 
 class _Line(NamedTuple):
@@ -95,9 +106,7 @@ class Actions(StatementActions):
     def variable(self, children: Children) -> Variable:
         token, shape, type_name, attributes = children
         *group, name = words_of(token)
-        settings = settings_of(
-            attributes, {"length": object, "intent": Intent, "documented": Intent}
-        )
+        settings = settings_of(attributes, _VARIABLE_ATTRIBUTES)
         return Variable(
             name,
             type=type_name and word_of(type_name),
@@ -108,6 +117,8 @@ class Actions(StatementActions):
             intent=settings.get("intent"),
             documented_intent=settings.get("documented"),
             position=position_of(token),
+            optional=settings.get("optional", False),
+            storage=_storage(settings, position_of(token)),
         )
 
     def dimension(self, children: Children) -> Dimension:
@@ -120,3 +131,12 @@ class Actions(StatementActions):
 
     def attribute(self, children: Children) -> Attribute:
         return Attribute(Name(word_of(children[0]), position_of(children[0])), bare(children[1]))
+
+
+def _storage(settings: dict[str, Any], position: Position) -> Storage | None:
+    match [settings.get(name) for name in Storage._fields]:
+        case [None, None, None]:
+            return None
+        case [Name(text=area), int(offset), int(element)]:
+            return Storage(area, offset, element)
+    raise InputError("@area(NAME), @offset(NUMBER) and @element(NUMBER) go together", position)
