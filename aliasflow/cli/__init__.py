@@ -12,6 +12,7 @@ from aliasflow.cli import (
     intents,
     queries,
     report,
+    solve,
     summary,
     tables,
     tailor,
@@ -45,6 +46,7 @@ for command in (
     report.report,
     dump.dump,
     effects.effects,
+    solve.solve,
     tables.layout,
     tables.tables,
 ):

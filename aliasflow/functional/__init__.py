@@ -1,6 +1,6 @@
 """The functional approach: summary flow functions, in closed form or enumerated."""
 
-from aliasflow.functional.analyses import operations_in
+from aliasflow.functional.analyses import evaluate, operations_in
 from aliasflow.functional.facts import FactMap, FactSet
 from aliasflow.functional.frameworks import (
     FLAT,
@@ -24,6 +24,7 @@ __all__ = [
     "PrimaryFramework",
     "ProcedureFacts",
     "Solution",
+    "evaluate",
     "operations_in",
     "solve",
     "worst_case_calls",

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
-from aliasflow.cfg import OPAQUE, Assign, Expression, Operation, Part, Program, Variable
+from aliasflow.cfg import OPAQUE, Assign, Expression, Language, Operation, Part, Program, Variable
 from aliasflow.cfg.diagnostics import unknown_name
 from aliasflow.cfg.expressions import BINARY, UNARY, base_of, subscripts_of, variables_read
 from aliasflow.functional.bit_vectors import evaluated
@@ -84,18 +85,28 @@ def _folded(operator: str, operands: list[Any], bits: int) -> int | None:
     return result if fits(result, bits) else None
 
 
-def _constants(bits: int) -> Framework[Any]:
-    def value(term: Expression, value_of: Callable[[Variable], int | None]) -> int | None:
-        if isinstance(term, Operation):
-            return _folded(term.operator, [value(at, value_of) for at in term.operands], bits)
-        if isinstance(term, Variable):
-            return value_of(term)
-        return term if isinstance(term, int) and fits(term, bits) else None
+def _value(term: Expression, value_of: Callable[[Variable], Any], bits: int) -> int | None:
+    if isinstance(term, Operation):
+        return _folded(term.operator, [_value(at, value_of, bits) for at in term.operands], bits)
+    number = value_of(term) if isinstance(term, Variable) else term
+    return number if isinstance(number, int) and fits(number, bits) else None
 
+
+def evaluate(expression: Expression, known: Mapping[Any, int], language: Language) -> int | None:
+    """An expression's value, if some constants settle it. Overflow and division by 0 do not.
+
+    >>> x = Variable("x")
+    >>> [evaluate(Operation("*", (x, x)), {x: n}, Language("c", integer_bits=8)) for n in (11, 12)]
+    [121, None]
+    """
+    return _value(expression, known.get, language.integer_bits or WIDEST_INTEGER)
+
+
+def _constants(bits: int, *, conditional: bool = False) -> Framework[Any]:
     def flow(block: Statement, value_of: Callable[[Variable], Any]) -> Mapping[Variable, Any]:
-        return {variable: value(term, value_of) for variable, term in _scalar_assigned(block)}
+        return {at: _value(term, value_of, bits) for at, term in _scalar_assigned(block)}
 
-    return Framework(FLAT, "forward", flow)
+    return Framework(FLAT, "forward", flow, partial(_value, bits=bits) if conditional else None)
 
 
 def _linear(term: Expression, bits: int) -> Pef | int | None:
@@ -138,6 +149,7 @@ _READY: Mapping[str, Callable[[int], AnyFramework]] = {
     "faint": lambda bits: PrimaryFramework(Lattice(True, False, min), "backward", _faint),
     "linear-constants": _linear_constants,
     "constants": _constants,
+    "conditional-constants": partial(_constants, conditional=True),
 }
 _LONG_NAMES = {
     "liveness": "live",
@@ -147,6 +159,7 @@ _LONG_NAMES = {
     "linear": "linear-constants",
     "linear-constant-propagation": "linear-constants",
     "constant-propagation": "constants",
+    "conditional-constant-propagation": "conditional-constants",
     "full-constants": "constants",
     "full-constant-propagation": "constants",
 }

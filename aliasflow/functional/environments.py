@@ -7,9 +7,10 @@ what the storage holds, and backward what will be asked of it.
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
-from aliasflow.cfg import RETURN, Assign, Call, Expression, Role, Variable
+from aliasflow.cfg import RETURN, Assign, Branch, Call, Expression, Role, Variable
 from aliasflow.cfg.expressions import variables_read
 from aliasflow.functional.frameworks import Framework, Lattice, Pef, PrimaryFramework, Statement
 from aliasflow.functional.pefs import Component, Components
@@ -28,13 +29,14 @@ class Values(NamedTuple):
     flow_of: Callable[[Statement], _Flow]
     components: Components | None = None
     """For a closed form, where the values are component functions."""
+    decide: Callable[[Expression, Callable[[Variable], Any]], int | None] | None = None
 
 
 def values_of(framework: Framework[Any] | PrimaryFramework[Any]) -> Values:
     """A framework in the form that environments need."""
     if isinstance(framework, Framework):
         flow = framework.flow
-        return Values(framework.lattice, lambda block: lambda value_of: flow(block, value_of))
+        return Values(framework.lattice, lambda block: partial(flow, block), None, framework.decide)
     components, pefs = Components(framework.lattice, framework.bits), framework.pefs
 
     def flow_of(block: Statement) -> _Flow:
@@ -179,10 +181,13 @@ class Forward(_Environments):
     def facts(self, value: Environment) -> Mapping[Expression, Any]:
         return self._facts(value, sorted(value, key=self._place.__getitem__))
 
-    def across(self, step: Step, state: Environment) -> Environment:
+    def across(self, step: Step, state: Environment) -> Environment | None:
         block = step.block
         if isinstance(block, Call):
             return _without(state, self._call(step).affected)
+        if isinstance(block, Branch) and self._values.decide is not None:
+            outcome = self._values.decide(block.test, self._reader(state))
+            return state if outcome is None or bool(outcome) == step.outcome else None
         if not (written := block.defines + block.may_define):
             return state
         values = self._flow(step, block, state)

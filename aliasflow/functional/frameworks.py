@@ -10,7 +10,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, Literal, NamedTuple, TypeAlias, TypeVar, get_args
 
-from aliasflow.cfg import Assign, Branch, Expression, Primitive, Variable
+from aliasflow.cfg import Assign, Branch, Expression, InputError, Primitive, Variable
 from aliasflow.cfg.diagnostics import unknown_name
 
 Value = TypeVar("Value", bound=Hashable)
@@ -63,9 +63,13 @@ class Framework(Generic[Value]):
     lattice: Lattice[Value]
     direction: Direction
     flow: Callable[[Statement, Callable[[Variable], Value]], Mapping[Variable, Value]]
+    decide: Callable[[Expression, Callable[[Variable], Value]], int | None] | None = None
+    """Forward, the outcome of a test, or None if it is open. Only that edge is then followed."""
 
     def __post_init__(self) -> None:
         _check(self.direction)
+        if self.decide is not None and self.direction == "backward":
+            raise InputError("only a forward analysis can decide a test")
 
 
 class Pef(NamedTuple):

@@ -9,6 +9,7 @@ from typing import TypeAlias
 from aliasflow.cfg import (
     ENTRY,
     STOP,
+    Branch,
     Call,
     Expression,
     Operation,
@@ -64,6 +65,7 @@ class Network:
         analysis: Analysis,
         *,
         backward: bool,
+        splits_tests: bool = False,
         aliasing: AliasingOf | None = None,
         calls: CallEffects | None = None,
     ) -> None:
@@ -75,6 +77,7 @@ class Network:
         self.routes: dict[View, Route] = {}
         self.roots: dict[View, bool] = {}
         """The views that are entered with no facts: True by unknown code, False as the program."""
+        self._splits_tests = splits_tests
         self._analysis = analysis
         self._engine = analysis.engine
         self._aliasing = aliasing
@@ -139,11 +142,22 @@ class Network:
         return self._tailored(name, callers.at_call(caller.aliasing, call, name))
 
     def _steps(self, view: View, index: int) -> list[Step]:
+        body, block = self._engine.body(view.procedure.name), view.procedure.blocks[index]
+        if isinstance(block, Call):
+            return self._call_steps(view, index, block)
+        successors, stops = body.arcs[body.leaving[index][0]].successors, STOP in block.targets
+        if not (self._splits_tests and isinstance(block, Branch)):
+            return [Step(index, block, successors, stops)]
+        steps = []
+        nodes = (successors[:1], successors[-1:])
+        for outcome, target, node in zip((True, False), block.targets, nodes, strict=True):
+            steps.append(step := Step(index, block, () if target == STOP else node, stops))
+            step.outcome = outcome
+        return steps
+
+    def _call_steps(self, view: View, index: int, block: Call) -> list[Step]:
         engine, name = self._engine, view.procedure.name
-        body, block = engine.body(name), view.procedure.blocks[index]
-        if not isinstance(block, Call):
-            arc = body.arcs[body.leaving[index][0]]
-            return [Step(index, block, arc.successors, STOP in block.targets)]
+        body = engine.body(name)
         closures = self.program.procedure_values.closures(block)
         for callee in closures:
             self._enter_blind(callee)

@@ -29,7 +29,7 @@ class Link(NamedTuple):
 class Step:
     """One way through a block. A call has one for each exit of each callee."""
 
-    __slots__ = ("block", "comes_out", "effects", "index", "link", "stops", "successors")
+    __slots__ = ("block", "comes_out", "effects", "index", "link", "outcome", "stops", "successors")
 
     def __init__(self, index: int, block: Block, successors: Sequence[int], stops: bool) -> None:
         self.index = index
@@ -39,6 +39,8 @@ class Step:
         """Whether the program may end in it, or just after it."""
         self.comes_out = True
         """False for a call that never returns."""
+        self.outcome: bool | None = None
+        """For a test that the analysis may decide, which of its two ways this is."""
         self.effects: Sequence[Effect] = ()
         """For a call, a bound on what it does. With a `link`, the arguments are left out."""
         self.link: Link | None = None

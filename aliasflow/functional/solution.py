@@ -39,9 +39,9 @@ def solve(
 ) -> Solution:
     """Solve an analysis on a whole program, by the functional approach.
 
-    `analysis` is `"live"`, `"available"`, `"faint"`, `"linear-constants"`, `"constants"`, or a
-    framework of your own. The `method` is `"closed-form"` where there is one, or `"enumerated"`,
-    with at most `budget` separate contexts in a procedure.
+    `analysis` is `"live"`, `"available"`, `"faint"`, `"linear-constants"`, `"constants"`,
+    `"conditional-constants"`, or a framework of your own. The `method` is `"closed-form"` where
+    there is one, or `"enumerated"`, with at most `budget` separate contexts in a procedure.
 
     Each call has the aliases that it passes, unless `aliasing(flow)` gives those of each procedure.
     With `calls(caller, call)`, which gives the variables that a call may modify and those that it
@@ -70,8 +70,13 @@ def solve(
         raise InputError("this analysis has no closed form; it can only be enumerated")
     if budget < 1:
         raise InputError(f"the budget of contexts must be at least 1, not {budget}")
-    backward = framework.direction == "backward"
-    network = Network(flow, backward=backward, aliasing=aliasing, calls=calls)
+    network = Network(
+        flow,
+        backward=framework.direction == "backward",
+        splits_tests=isinstance(framework, Framework) and framework.decide is not None,
+        aliasing=aliasing,
+        calls=calls,
+    )
     transfers = transfers_for(network, framework)
     if method == "closed-form":
         closed = ClosedForm(network, transfers)
@@ -166,7 +171,7 @@ class ProcedureFacts:
         return self._at(place, self._points.after, -1)
 
     def is_reachable(self, place: Label) -> bool:
-        """Whether control can get to a place. The outcome of a test is never foreseen."""
+        """Whether control can get to a place. Only some analyses decide tests."""
         return self.before(place) is not None
 
     def __iter__(self) -> Iterator[tuple[Block, Facts | None, Facts | None]]:

@@ -35,8 +35,8 @@ class Transfer(Protocol[State]):
     def compose(self, second: State, first: State) -> State:
         """`second` ∘ `first`."""
 
-    def across(self, step: Step, state: State) -> State:
-        """The state on the far side of a step that has no link."""
+    def across(self, step: Step, state: State) -> State | None:
+        """The state on the far side of a step that has no link, or None if it is not taken."""
 
     def enter(self, step: Step, state: State) -> State:
         """The state at the near end of a step's callee, in the callee's names."""
@@ -65,15 +65,15 @@ def along(
     yield state
     for step in chain:
         if step.link is None:
-            state = transfer.across(step, state)
+            beyond = transfer.across(step, state)
         elif (result := callee(step, state)) is not None:
-            state = transfer.leave(step, state, result)
-        elif backward:
-            # A callee with no summary yet is φ_⊤. Forward, having no state at all stands for that.
-            state = transfer.top()
+            beyond = transfer.leave(step, state, result)
         else:
+            # A callee with no summary yet is φ_⊤. Forward, having no state at all stands for that.
+            beyond = transfer.top() if backward else None
+        if beyond is None:
             return
-        yield state
+        yield (state := beyond)
 
 
 def onward(
