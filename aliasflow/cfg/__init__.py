@@ -14,32 +14,41 @@ from aliasflow.cfg.blocks import (
     Label,
     Primitive,
     Target,
+    all_targets,
+    default_label,
 )
 from aliasflow.cfg.builder import Builder, ProcedureBuilder
 from aliasflow.cfg.callgraph import CallGraph
 from aliasflow.cfg.diagnostics import NOWHERE, InputError, Notice, Position, UnknownNameError
 from aliasflow.cfg.expressions import (
+    BINARY,
     OPAQUE,
+    UNARY,
     Expression,
     Operation,
     Part,
     ProcedureValue,
     Reference,
     Section,
+    base_of,
+    subscripts_of,
 )
 from aliasflow.cfg.graphs import from_networkx, to_networkx
 from aliasflow.cfg.procedure import Language, Procedure
 from aliasflow.cfg.program import Program
+from aliasflow.cfg.rewriting import Substitution
 from aliasflow.cfg.scope import Scope
 from aliasflow.cfg.variables import Dimension, Intent, Role, Storage, Variable
 
 __all__ = [
+    "BINARY",
     "ENTRY",
     "NEXT",
     "NOWHERE",
     "OPAQUE",
     "RETURN",
     "STOP",
+    "UNARY",
     "UNKNOWN",
     "Assembler",
     "Assign",
@@ -70,9 +79,14 @@ __all__ = [
     "Scope",
     "Section",
     "Storage",
+    "Substitution",
     "Target",
     "UnknownNameError",
     "Variable",
+    "all_targets",
+    "base_of",
+    "default_label",
     "from_networkx",
+    "subscripts_of",
     "to_networkx",
 ]

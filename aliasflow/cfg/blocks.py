@@ -38,7 +38,11 @@ Target: TypeAlias = Label | Exit
 
 
 def default_label(index: int) -> str:
-    """The label of the block at `index` of its procedure, if the source gives it none."""
+    """The label of the block at `index` of its procedure, if the source gives it none.
+
+    >>> default_label(0)
+    '_1'
+    """
     return f"_{index + 1}"
 
 
@@ -152,7 +156,11 @@ Block: TypeAlias = Primitive | Assign | Branch | Call
 
 
 def all_targets(block: Block) -> tuple[Target, ...]:
-    """Every target of a block, with those that follow a call's named exits."""
+    """Every target of a block, with those that follow a call's named exits.
+
+    >>> all_targets(Call("c1", ("next",), exits=(("fail", "handler"),)))
+    ('next', 'handler')
+    """
     if isinstance(block, Call) and block.exits:
         return block.targets + tuple(target for _, target in block.exits)
     return block.targets

@@ -108,12 +108,20 @@ BINARY: Mapping[str, Callable[[int, int], int]] = {
 
 
 def base_of(reference: Reference) -> Variable:
-    """The variable that a reference is, or is a part of."""
+    """The variable that a reference is, or is a part of.
+
+    >>> base_of(Part(Variable("a", aggregate=True), ((3,),)))
+    <global a>
+    """
     return reference if isinstance(reference, Variable) else reference.variable
 
 
 def subscripts_of(part: Part) -> Iterator[Expression]:
-    """The expressions that are evaluated to locate a part."""
+    """The expressions that are evaluated to locate a part.
+
+    >>> list(subscripts_of(Part(Variable("a", aggregate=True), ((3, Section(1, 5)), "f"))))
+    [3, 1, 5]
+    """
     for selector in part.selectors:
         if isinstance(selector, str):
             continue

@@ -18,7 +18,13 @@ _Node = TypeVar("_Node")
 
 
 class Substitution:
-    """Exchanges `variables` and renames `procedures`. A renamed procedure gets new variables."""
+    """Exchanges `variables` and renames `procedures`. A renamed procedure gets new variables.
+
+    >>> from aliasflow import parse
+    >>> copy = Substitution(procedures={"p": "q"}).procedure(parse("proc p(x)\\nend")["p"])
+    >>> copy, copy.formals
+    (<procedure q(x)>, (<reference q::x>,))
+    """
 
     def __init__(
         self,
