@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -30,9 +31,16 @@ from aliasflow.cfg.assembler import Destination
 from aliasflow.cfg.expressions import leaves_of, subscripts_of, variables_read
 from aliasflow.frontends.fortran.lowering.values import variable_of
 from aliasflow.frontends.fortran.names.linker import Linker
-from aliasflow.frontends.fortran.names.symbols import NOTHING, Routine, Symbol, Value
+from aliasflow.frontends.fortran.names.symbols import (
+    NOTHING,
+    Namelist,
+    Routine,
+    Scope,
+    Symbol,
+    Value,
+)
 from aliasflow.frontends.fortran.names.variables import Allocator
-from aliasflow.frontends.fortran.syntax.nodes import Begin, Jump, Unread, descendants
+from aliasflow.frontends.fortran.syntax.nodes import Begin, Jump, operand_names
 
 
 class Invocation(NamedTuple):
@@ -58,6 +66,7 @@ class Step(NamedTuple):
 
 class Construct(NamedTuple):
     begin: Begin
+    scope: Scope
     cycle: Mark
     exit: Mark
 
@@ -89,23 +98,30 @@ class Body:
         """What locates the operands, where their form in the model cannot say it."""
         self.optional = self.repeated = False
         """The waiting calls may be left out, or made many times."""
-        self.expansions: dict[str, int] = {}
-        """The statement functions that are being expanded, with the depth of each formula."""
-        self.expanded = 0
+        self.masks = 0
+        """How many WHERE constructs are open."""
+        self.formula_depth = self.expanded = 0
+        """How deeply statement functions are being expanded, and how many have been."""
         self._allocator = Allocator(routine.scope, self.globals)
 
     @cached_property
-    def mentioned(self) -> set[object]:
-        """All the names in the statements that were understood, and more."""
-        statements = [line[2] for line in self.routine.scope.unit.body]
-        understood = [at for at in statements if isinstance(at, tuple) and not _has_unread(at)]
-        return {node for node in descendants(tuple(understood)) if isinstance(node, str)}
+    def operands(self) -> set[str]:
+        """The names that are operands in the statements that were understood."""
+        return {name for _, _, at in self.routine.scope.unit.body for name in operand_names(at)}
 
     @cached_property
-    def assigned_labels(self) -> list[str]:
-        """The labels that ASSIGN statements name."""
-        jumps = [at for _, _, at in self.routine.scope.unit.body if isinstance(at, Jump)]
-        return [jump.labels[0] for jump in jumps if jump.kind == "assign"]
+    def assigned_labels(self) -> tuple[str, ...]:
+        """The executable statements that ASSIGN statements name."""
+        unit = self.routine.scope.unit
+        jumps = [at for _, _, at in unit.body if isinstance(at, Jump) and at.kind == "assign"]
+        return tuple(jump.labels[0] for jump in jumps if jump.labels[0] in unit.labels)
+
+    @contextmanager
+    def inner_scope(self, host: Scope | None = None) -> Iterator[Scope]:
+        """Work in a new scope, within the present one or some other."""
+        outer, self.scope = self.scope, (host or self.scope).inner()
+        yield self.scope
+        self.scope = outer
 
     def find(self, name: str) -> Symbol | None:
         """What a name means here, if it is declared."""
@@ -125,6 +141,16 @@ class Body:
         self.routine.scope.symbols[name] = value
         return value
 
+    def temporary_for(self, value: Value) -> Variable:
+        """A new local that can hold a value."""
+        scalar = value.rank == 0 and value.type.base not in ("character", "derived")
+        return self.routine.temporary(value.type.spelling, aggregate=not scalar)
+
+    def members(self, group: Namelist) -> list[Value]:
+        """The variables of a NAMELIST group."""
+        found = [group.scope.find(name) or self.undeclared(name) for name in group.members]
+        return [symbol for symbol in found if isinstance(symbol, Value)]
+
     def target(self, value: Value) -> Value:
         """A value, or what it points to."""
         if value.pointer is None:
@@ -134,7 +160,8 @@ class Body:
 
     def written(self, value: Value) -> Value:
         """As `target`, where it may be written. A caller sees a change in a pointer argument."""
-        holder = value.pointer
+        if (holder := value.pointer) is None:
+            return value
         if isinstance(holder, Variable) and (holder.by_reference or value.type.base == "unseen"):
             self.globals.expose(holder)
         return self.target(value)
@@ -156,7 +183,9 @@ class Body:
         if "return" in words:
             to.append(RETURN)
         if "exit" in words or "cycle" in words:
-            to += (mark for construct in self.constructs for mark in construct[1:])
+            to += (
+                mark for construct in self.constructs for mark in (construct.cycle, construct.exit)
+            )
         self.steps.append(Step((Invocation(arguments=tuple(arguments), to=tuple(to)),)))
 
     def primitive(
@@ -194,7 +223,8 @@ class Body:
         if self.steps:
             steps, self.steps = self.steps, []
             quiet = self.translation.quiet
-            if all(quiet.issuperset(call.callees) for step in steps for call in step.options):
+            calls = [call for step in steps for call in step.options]
+            if not self.repeated and all(quiet.issuperset(call.callees) for call in calls):
                 for step in steps:
                     self._lay(step)
             else:
@@ -253,10 +283,6 @@ class Body:
     def _invoke(self, call: Invocation) -> None:
         callees, arguments, exits, through, to = call
         self._add(Call, to, callees=callees, arguments=arguments, exits=exits, through=through)
-
-
-def _has_unread(statement: object) -> bool:
-    return any(isinstance(node, Unread) for node in descendants(statement))
 
 
 def _evaluated(arguments: list[Expression]) -> list[Expression]:

@@ -2,20 +2,28 @@
 
 from collections.abc import Iterator, Sequence
 
-from aliasflow.cfg import NEXT, UNKNOWN, Expression, Operation, Part, ProcedureValue, Variable
+from aliasflow.cfg import (
+    NEXT,
+    OPAQUE,
+    UNKNOWN,
+    Expression,
+    Operation,
+    Part,
+    ProcedureValue,
+    Variable,
+)
 from aliasflow.cfg.assembler import Destination
 from aliasflow.frontends.fortran.lowering.body import Body, Invocation, Step
 from aliasflow.frontends.fortran.lowering.candidates import (
-    Actual,
     Callee,
     Candidate,
-    finalizers,
     in_order,
     is_optional,
 )
 from aliasflow.frontends.fortran.lowering.values import combined_rank, converted
 from aliasflow.frontends.fortran.names.symbols import (
     ANY_TYPE,
+    ANYTHING,
     NOTHING,
     PROCEDURE,
     External,
@@ -28,12 +36,11 @@ from aliasflow.frontends.fortran.names.symbols import (
 
 def call_function(body: Body, candidates: Sequence[Candidate], *, skippable: bool = False) -> Value:
     """The result of any one of some functions. The call waits for its statement."""
-    results = [_result(body, candidate) for candidate in candidates]
+    results = [_result(candidate) for candidate in candidates]
     result = results[0]
     if skippable or any(other[1:3] != result[1:3] for other in results):
         result = result._replace(type=ANY_TYPE, rank=None)
-    scalar = result.rank == 0 and result.type.base not in ("character", "derived")
-    holder = body.routine.temporary(result.type.spelling, aggregate=not scalar)
+    holder = body.temporary_for(result)
     body.steps.append(_step(body, candidates, (), holder, skippable))
     if any(other.pointer for other in results):
         return Value(body.globals.somewhere(), result.type, result.rank, holder, vague=True)
@@ -51,27 +58,13 @@ def subroutine_step(
     return _step(body, candidates, exits, None, skippable)
 
 
-def finalize(body: Body, value: Value) -> None:
-    """Lay down the final subroutines that may run as a value comes to its end."""
-    if "final" in body.linker.generic_names and (callees := finalizers(value)):
-        reference = body.written(value).expression
-        if isinstance(reference, Variable | Part):
-            variable = reference if isinstance(reference, Variable) else reference.variable
-            actuals = [Actual("", Value(Part(variable), rank=None))]
-            candidates = [Candidate(callee, actuals) for callee in callees]
-            body.flush()
-            body.steps.append(subroutine_step(body, candidates))
-            body.repeated = body.optional = True
-            body.flush()
-
-
 def procedure_value(body: Body, callee: Callee) -> Value:
     """A procedure as an argument, or as the target of a pointer."""
     if isinstance(callee, Indirect):
-        return Value(callee.variable, PROCEDURE)
+        return Value(callee.variable or NOTHING, PROCEDURE)
     names = [_name(body, found) for found in _bodies(body, callee)]
     values = tuple(map(ProcedureValue, names or [_sourceless(body, callee)]))
-    return Value(values[0] if len(values) == 1 else Operation(NOTHING.operator, values), PROCEDURE)
+    return Value(values[0] if len(values) == 1 else Operation(OPAQUE, values), PROCEDURE)
 
 
 def gives_intent(interface: Routine) -> bool:
@@ -79,7 +72,7 @@ def gives_intent(interface: Routine) -> bool:
     return interface.is_pure or any(at.intent or not at.by_reference for at in interface.formals)
 
 
-def _result(body: Body, candidate: Candidate) -> Value:
+def _result(candidate: Candidate) -> Value:
     callee = candidate.callee
     routine = callee.interface if isinstance(callee, Indirect) else callee
     if not isinstance(routine, Routine):
@@ -87,7 +80,7 @@ def _result(body: Body, candidate: Candidate) -> Value:
         return Value(NOTHING, callee.result, None if callee.result is ANY_TYPE else 0)
     result = routine.scope.symbols.get(routine.result_name)
     if not isinstance(result, Value):
-        return Value(NOTHING, ANY_TYPE, None)
+        return ANYTHING
     rank = result.rank
     if "elemental" in routine.scope.unit.header.prefixes:
         for actual in candidate.actuals:
@@ -166,7 +159,7 @@ def _invocations(
         if routine.is_function:
             arguments.append(result or body.routine.temporary())
         missing = tuple((name, NEXT) for name in routine.exits[len(exits) :])
-        if through is None:
+        if not isinstance(callee, Indirect):
             name = _name(body, routine)
         elif routine.is_interface and gives_intent(routine):
             name, body.translation.assumed[routine] = routine.name, None

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
-from aliasflow.frontends.fortran.names.constants import type_of
 from aliasflow.frontends.fortran.names.symbols import (
     DerivedType,
     Entity,
@@ -52,10 +51,10 @@ def is_optional(routine: Routine, dummy: str) -> bool:
 def specifics(scope: Scope, name: str, actuals: Sequence[Actual]) -> list[Candidate]:
     """All the specific procedures of a generic name or an operator."""
     generics = [at for at in scope.meanings(generic_key(name)) if isinstance(at, Generic)]
+    if not generics:
+        return []
     named = dict.fromkeys(pair for generic in generics for pair in generic.specifics)
-    return [
-        Candidate(_procedure(home.find(specific), specific), actuals) for home, specific in named
-    ]
+    return [Candidate(_procedure(home, specific), actuals) for home, specific in named]
 
 
 def operator_specifics(scope: Scope, name: str, operands: Sequence[Value]) -> list[Candidate]:
@@ -79,23 +78,15 @@ def bound_specifics(owner: Value, name: str, actuals: Sequence[Actual]) -> list[
     return (fitting(found) or found) if generic else found
 
 
-def finalizers(value: Value) -> list[Callee]:
-    """The final subroutines that may run for a value: its type's, or its components'."""
-    found: dict[Callee, None] = {}
-    seen = dict.fromkeys(_dynamic_types(value.type))
-    for derived in (pending := list(seen)):
-        scope = derived.scope
-        if scope is None:
-            continue
-        for name in derived.generics.get("final", ()):
-            found[_procedure(scope.find(name), name)] = None
-        parts = [derived.parent] if derived.parent else []
-        for component in derived.components.values():
-            if "pointer" not in component.attributes:
-                parts += _dynamic_types(type_of(component, scope))
-        pending += (part for part in dict.fromkeys(parts) if part not in seen)
-        seen.update(dict.fromkeys(parts))
-    return list(found)
+def generic_callees(derived: DerivedType, name: str) -> Iterator[Callee]:
+    """The procedures that one type itself gives for a generic binding, or as its FINAL ones."""
+    for specific in derived.generics.get(name, ()):
+        if name == "final":
+            yield _procedure(derived.scope, specific)
+        else:
+            yield from (
+                callee for callee, _ in _bound(Type("derived", None, derived, True), specific)
+            )
 
 
 def with_passed_object(
@@ -167,11 +158,13 @@ def _differ(actual: Type, formal: Type) -> bool:
     )
 
 
-def _procedure(symbol: Symbol | None, name: str) -> Callee:
+def _procedure(scope: Scope | None, name: str) -> Callee:
+    symbol = scope.find(name) if scope else None
     return symbol if isinstance(symbol, Callee) else External(name, declared=True)
 
 
-def _dynamic_types(type: Type) -> list[DerivedType]:
+def dynamic_types(type: Type) -> list[DerivedType]:
+    """The derived types that an object may have."""
     if type.derived is None:
         return []
     return type.derived.family() if type.polymorphic else [type.derived]
@@ -185,10 +178,10 @@ def _generic_bindings(type: Type, name: str) -> list[str]:
 def _bound(type: Type, name: str) -> Iterator[tuple[Callee, Entity]]:
     """What a binding is in each type that an object may have. Failing any, its interface."""
     owners: dict[DerivedType, None] = {}
-    for derived in _dynamic_types(type):
+    for derived in dynamic_types(type):
         owners.update(dict.fromkeys([at for at in derived.lineage() if name in at.bindings][:1]))
     concrete = [owner for owner in owners if "deferred" not in owner.bindings[name].attributes]
     for owner in concrete or owners:
         binding = owner.bindings[name]
         target = str(binding.initial or (binding.type and binding.type.name) or name)
-        yield _procedure(owner.scope and owner.scope.find(target), target), binding
+        yield _procedure(owner.scope, target), binding

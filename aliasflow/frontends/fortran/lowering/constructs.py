@@ -1,18 +1,18 @@
 """Constructs. Each is a generator, which is sent its own clauses and then its END."""
 
-from collections.abc import Callable, Generator, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Mapping
 from typing import TypeAlias
 
 from aliasflow.cfg import NEXT, Expression, Mark, Operation, Part, Section, Variable
 from aliasflow.cfg.expressions import Selector
 from aliasflow.frontends.fortran.lowering import operators
 from aliasflow.frontends.fortran.lowering.body import Body
-from aliasflow.frontends.fortran.lowering.expressions import evaluate, misread, place
+from aliasflow.frontends.fortran.lowering.expressions import evaluate, place
 from aliasflow.frontends.fortran.lowering.scopes import leave_scope
-from aliasflow.frontends.fortran.lowering.values import converted, opaque, variable_of
+from aliasflow.frontends.fortran.lowering.unread import misread
+from aliasflow.frontends.fortran.lowering.values import converted, opaque
 from aliasflow.frontends.fortran.names.constants import resolve
-from aliasflow.frontends.fortran.names.symbols import INTEGER, LOGICAL, NOTHING, Scope, Value
+from aliasflow.frontends.fortran.names.symbols import INTEGER, LOGICAL, NOTHING, Scope, Type, Value
 from aliasflow.frontends.fortran.syntax.nodes import (
     Begin,
     Clause,
@@ -59,8 +59,7 @@ def _held(body: Body, value: Value) -> Value:
     """A value that keeps, whatever happens to the variables that it reads."""
     if isinstance(value.expression, int):
         return value
-    scalar = value.rank == 0 and value.type.base not in ("character", "derived")
-    holder = body.routine.temporary(value.type.spelling, aggregate=not scalar)
+    holder = body.temporary_for(value)
     body.assign(holder, converted(value, value.type), implicit=True)
     return Value(holder, value.type, value.rank)
 
@@ -76,10 +75,8 @@ def _do(body: Body, begin: Begin) -> Handler:
     body.flush([first.expression, last.expression, step.expression])
     last, step = _held(body, last), _held(body, step)
     body.assign(counter, converted(first, index.type), implicit=True)
-    test, stride = _continues(index, last, step), step.expression
-    start, end = first.expression, last.expression
-    runs = isinstance(start, int) and isinstance(end, int) and isinstance(stride, int)
-    runs = runs and (end - start) * stride >= 0  # type: ignore[operator]
+    test = _continues(index, last, step)
+    runs = _runs_once(first.expression, last.expression, step.expression)
     body.code.place(top)
     if not runs:
         body.branch(test, (NEXT, done))
@@ -93,6 +90,12 @@ def _do(body: Body, begin: Begin) -> Handler:
         body.code.jump(top, position)
 
 
+def _runs_once(first: Expression, last: Expression, step: Expression) -> bool:
+    if isinstance(first, int) and isinstance(last, int) and isinstance(step, int):
+        return (last - first) * step >= 0
+    return False
+
+
 def _continues(index: Value, last: Value, step: Value) -> Expression:
     counter, limit, stride = index.expression, last.expression, step.expression
     if not index.type == last.type == step.type == INTEGER:
@@ -102,31 +105,19 @@ def _continues(index: Value, last: Value, step: Value) -> Expression:
     return Operation(">=", (Operation("*", (Operation("-", (limit, counter)), stride)), 0))
 
 
-@contextmanager
-def _inner_scope(body: Body) -> Iterator[Scope]:
-    outer = body.scope
-    body.scope = inner = outer.inner()
-    yield inner
-    body.scope = outer
-
-
 def _concurrent(body: Body, begin: Begin) -> Handler:
     """FORALL and DO CONCURRENT: a loop over variables of its own, with any number of turns."""
     position, top = body.position, Mark()
     own = [operand for operand in begin.operands if isinstance(operand, Keyword)]
-    sources = [evaluate(body, value).expression for _, value in own]
-    with _inner_scope(body) as scope:
+    body.primitive([evaluate(body, value).expression for _, value in own])
+    with body.inner_scope() as scope:
+        holders = []
         for name, value in own:
-            outer = body.find(name)
-            like = outer if isinstance(outer, Value) else Value(NOTHING, INTEGER)
-            holder = body.routine.temporary(like.type.spelling, aggregate=like.rank != 0)
-            scope.symbols[name] = Value(
-                holder, like.type, 0 if isinstance(value, Range) else like.rank
-            )
-            if like.pointer is not None:
-                scope.symbols[name] = like._replace(pointer=holder)
-        holders = [at for symbol in scope.symbols.values() if (at := variable_of(symbol))]  # type: ignore[arg-type]
-        body.primitive(sources)
+            outer = None if isinstance(value, Range) else body.find(name)
+            like = outer if isinstance(outer, Value) else Value(NOTHING, Type("integer"))
+            holders.append(body.temporary_for(like))
+            if like.pointer is None:
+                scope.symbols[name] = Value(holders[-1], like.type, like.rank)
         body.code.place(top)
         body.primitive(defines=holders, to=(NEXT, body.constructs[-1].exit))
         for mask in begin.operands:
@@ -139,15 +130,18 @@ def _concurrent(body: Body, begin: Begin) -> Handler:
 def _where(body: Body, begin: Begin) -> Handler:
     """Every branch is taken, each for some of the elements."""
     clause: Begin | Clause | End = begin
+    body.masks += 1
     while not isinstance(clause, End):
         if clause.operands:
             body.primitive([evaluate(body, clause.operands[0]).expression])
         clause = yield
+    body.masks -= 1
 
 
 def _select(body: Body, begin: Begin) -> Handler:
     """Tests each case in turn. The default is taken after the last, wherever it stands."""
-    operand, name = begin.operands[0], None
+    operand = begin.operands[0]
+    name: Syntax | None = None
     if begin.kind == "select":
         selector = _held(body, evaluate(body, operand))
         body.primitive([selector.expression])
@@ -158,7 +152,7 @@ def _select(body: Body, begin: Begin) -> Handler:
     done, default, following = Mark(), Mark(), Mark()
     has_default = False
     body.code.jump(following, body.position)
-    with _inner_scope(body) as scope:
+    with body.inner_scope() as scope:
         while isinstance(clause := (yield), Clause):
             body.code.jump(done, body.position)
             if clause.operands or clause.type or has_default:
@@ -208,7 +202,7 @@ def _associate(body: Body, begin: Begin) -> Handler:
         at.name: _associated(body, at.value) for at in begin.operands if isinstance(at, Keyword)
     }
     body.primitive(evaluate(body, at).expression for at in begin.operands if isinstance(at, Unread))
-    with _inner_scope(body) as scope:
+    with body.inner_scope() as scope:
         scope.symbols.update(bound)
         for name, value in bound.items():
             if isinstance(value.expression, Variable):
@@ -246,7 +240,7 @@ def _pinned(body: Body, selector: Selector) -> Selector:
 
 
 def _sequence(body: Body, begin: Begin) -> Handler:
-    """BLOCK and CRITICAL. The line after a BLOCK opens its scope."""
+    """BLOCK, CRITICAL and CHANGE TEAM. The line after a BLOCK opens its scope."""
     outer = body.scope
     yield
     if body.scope is not outer:
@@ -264,6 +258,7 @@ HANDLERS: Mapping[str, Callable[[Body, Begin], Handler]] = {
     "if": _if,
     "select": _select,
     "selecttype": _select,
+    "team": _sequence,
     "where": _where,
     "while": _while,
 }

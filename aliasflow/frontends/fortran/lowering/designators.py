@@ -1,6 +1,7 @@
 """Elements, sections, substrings and components."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from aliasflow.cfg import OPAQUE, Expression, Operation, Part, Section, Variable
 from aliasflow.cfg.expressions import Selector, subscripts_of
@@ -9,9 +10,10 @@ from aliasflow.frontends.fortran.lowering.values import variable_of
 from aliasflow.frontends.fortran.names.constants import rank_of, type_of
 from aliasflow.frontends.fortran.names.symbols import (
     NOTHING,
+    PROCEDURE,
     UNSEEN,
-    DerivedType,
     Entity,
+    Scope,
     Type,
     Value,
 )
@@ -37,27 +39,31 @@ def is_subscripted(value: Value) -> bool:
     return isinstance(part, Part) and any(isinstance(last, tuple) for last in part.selectors[-1:])
 
 
-def find_component(type: Type, name: str) -> tuple[DerivedType, Entity] | None:
-    """A component, and the type that declares it."""
+class Declared(NamedTuple):
+    entity: Entity
+    scope: Scope
+
+
+def find_component(type: Type, name: str) -> Declared | None:
+    """A type's component, be it inherited or not."""
     for derived in type.derived.lineage() if type.derived else ():
-        if name in derived.components:
-            return derived, derived.components[name]
+        if name in derived.components and derived.scope is not None:
+            return Declared(derived.components[name], derived.scope)
     return None
 
 
 def component(body: Body, base: Value, name: str) -> Value:
     """`base%name`, for a base that is not itself a pointer."""
     found = find_component(base.type, name)
-    if found is None or found[0].scope is None:
+    if found is None:
         return _undeclared_component(body, base, name)
-    entity = found[1]
-    type = type_of(entity, found[0].scope)
+    entity, type = found.entity, type_of(*found)
     selectors: tuple[Selector, ...] = (name,)
     if base.rank and not is_subscripted(base):
         selectors = ((Section(),) * base.rank, name)
     part = _selected(body, base, selectors)
     rank = rank_of(entity) or base.rank
-    if "pointer" in entity.attributes:
+    if "pointer" in entity.attributes and type != PROCEDURE:
         holder = part if isinstance(part, Part) else None
         return Value(body.globals.somewhere(), type, rank, holder, vague=True)
     allocatable = "allocatable" in entity.attributes

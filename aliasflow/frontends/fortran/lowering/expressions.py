@@ -5,39 +5,34 @@ from collections.abc import Iterable, Sequence
 from aliasflow.cfg import OPAQUE, UNKNOWN, Expression, Operation, Part, Section, Variable, limits
 from aliasflow.frontends.fortran.lowering import designators, operators
 from aliasflow.frontends.fortran.lowering.body import Body
-from aliasflow.frontends.fortran.lowering.calls import call_function, procedure_value
-from aliasflow.frontends.fortran.lowering.candidates import (
-    Actual,
-    Callee,
-    Candidate,
-    bound_specifics,
-    fitting,
-    is_certain,
-    specifics,
-    with_passed_object,
+from aliasflow.frontends.fortran.lowering.callees import (
+    bound_callees,
+    external,
+    is_procedure_of,
+    may_be_unseen,
+    named_callees,
 )
-from aliasflow.frontends.fortran.lowering.intrinsics import intrinsic_function
-from aliasflow.frontends.fortran.lowering.values import is_opaque, opaque, variable_of
-from aliasflow.frontends.fortran.names.constants import constant, literal_type, type_of
-from aliasflow.frontends.fortran.names.intrinsics import FUNCTIONS, function_named
+from aliasflow.frontends.fortran.lowering.calls import call_function, procedure_value
+from aliasflow.frontends.fortran.lowering.candidates import Actual, Callee, Candidate
+from aliasflow.frontends.fortran.lowering.intrinsics import built_in_function
+from aliasflow.frontends.fortran.lowering.unread import misread, unread
+from aliasflow.frontends.fortran.lowering.values import is_opaque, opaque
+from aliasflow.frontends.fortran.names.constants import constant, literal_type
+from aliasflow.frontends.fortran.names.intrinsics import FUNCTIONS
 from aliasflow.frontends.fortran.names.symbols import (
     ANY_TYPE,
+    ANYTHING,
     INTEGER,
     NOTHING,
     UNSEEN,
-    DerivedType,
-    Entity,
     External,
-    Indirect,
     Intrinsic,
-    Namelist,
-    Routine,
     StatementFunction,
     Symbol,
     Type,
     Value,
-    type_key,
 )
+from aliasflow.frontends.fortran.syntax.expressions import BY_REFERENCE
 from aliasflow.frontends.fortran.syntax.nodes import (
     Apply,
     Chain,
@@ -50,13 +45,10 @@ from aliasflow.frontends.fortran.syntax.nodes import (
     Syntax,
     Unary,
     Unread,
-    descendants,
 )
 from aliasflow.frontends.fortran.syntax.statements import is_substring
-from aliasflow.frontends.fortran.syntax.units import unread_notice
 
-_EXPANSIONS_IN_A_STATEMENT = 1000
-_ANYTHING = Value(NOTHING, ANY_TYPE, None)
+_EXPANSIONS_IN_A_REFERENCE = 1000
 
 
 def evaluate(body: Body, syntax: Syntax) -> Value:
@@ -83,7 +75,22 @@ def place(body: Body, syntax: Syntax, *, assigned: bool = False) -> Value:
         return operators.unary(body, syntax.operator, evaluate(body, syntax.operand))
     if type(syntax) is Component:
         return designators.component(body, _base(body, syntax.base, assigned), syntax.name)
-    return _gathered(body, syntax)
+    return _rarer(body, syntax)
+
+
+def _rarer(body: Body, syntax: Syntax) -> Value:
+    match syntax:
+        case Unread(words):
+            return unread(body, words)
+        case ImpliedDo():
+            return _implied_do(body, syntax)
+        case Constructor(items):
+            return _gathered(body, items)
+        case Range():
+            return _gathered(body, syntax)
+        case Keyword(_, value):
+            return evaluate(body, value)
+    return Value(NOTHING)
 
 
 def actuals_of(body: Body, arguments: Iterable[Syntax]) -> list[Actual]:
@@ -94,103 +101,6 @@ def actuals_of(body: Body, arguments: Iterable[Syntax]) -> list[Actual]:
         else Actual("", place(body, at))
         for at in arguments
     ]
-
-
-def callees(
-    body: Body, name: str, symbol: Symbol | None, actuals: Sequence[Actual]
-) -> tuple[list[Candidate], str]:
-    """What a call by name may mean: some procedures, and perhaps the intrinsic of some name."""
-    is_own = name in body.scope.entities and isinstance(symbol, External | Indirect)
-    if (
-        body.linker.generic_names
-        and not is_own
-        and (generic := specifics(body.scope, name, actuals))
-    ):
-        found = fitting(generic)
-        return found, "" if is_certain(found) else name
-    if isinstance(symbol, Intrinsic):
-        return [], symbol.name
-    if isinstance(symbol, Routine | Indirect) or (type(symbol) is External and symbol.declared):
-        return [Candidate(symbol, actuals)], ""
-    if any(len(at.dummies) == len(actuals) for at in body.linker.externals.get(name, ())):
-        return [Candidate(external(body, name, symbol), actuals)], ""
-    return [], name
-
-
-def external(body: Body, name: str, symbol: Symbol | None) -> External:
-    """A name that is called, and is declared as no procedure."""
-    if isinstance(symbol, External):
-        return symbol
-    if isinstance(symbol, Value):
-        variable = variable_of(symbol)
-        is_dummy = variable is not None and variable.role.is_formal
-        return External(
-            UNKNOWN if is_dummy else name, symbol.type if symbol.rank == 0 else ANY_TYPE
-        )
-    hidden = body.scope.missing is not None or specifics(body.scope, name, ())
-    return External(name, ANY_TYPE if hidden else type_of(Entity(name, body.position), body.scope))
-
-
-def bound_callees(
-    body: Body, owner: Value, name: str, arguments: Iterable[Syntax]
-) -> list[Candidate]:
-    """What `owner%name(arguments)` may call. Nothing, if it is a part of `owner`."""
-    found = designators.find_component(owner.type, name)
-    if found is None:
-        lineage = owner.type.derived.lineage() if owner.type.derived else ()
-        if not any(name in derived.bindings or name in derived.generics for derived in lineage):
-            return []
-        return bound_specifics(owner, name, actuals_of(body, arguments))
-    derived, entity = found
-    if entity.type is None or entity.type.base != "procedure" or derived.scope is None:
-        return []
-    # A procedure that is stored in a component escapes, so it is among the unknown ones.
-    holder = body.routine.temporary("proc")
-    interface = derived.scope.find(entity.type.name)
-    known = interface if isinstance(interface, Routine) else None
-    body.reads.append(owner.expression)
-    callee = Indirect(holder, ANY_TYPE, known)
-    actuals = with_passed_object(known or callee, entity, owner, actuals_of(body, arguments))
-    return [Candidate(callee, actuals)]
-
-
-def misread(body: Body, syntax: object, cause: str) -> Value:
-    """Treat a statement or an expression that makes no sense as a call of unknown code."""
-    body.linker.notices.append(unread_notice(f"this statement: {cause}", body.position))
-    words = [word for word in descendants(syntax) if isinstance(word, str) and word.isidentifier()]
-    return _unread(body, list(dict.fromkeys(words)))
-
-
-def _unread(body: Body, words: Sequence[str]) -> Value:
-    given: dict[Expression, None] = {}
-    for word in words:
-        symbol = body.find(word)
-        if symbol is None and word[:1].isalpha() and _may_be_implicit(body, word):
-            symbol = body.undeclared(word)
-        for value in _members(body, symbol):
-            body.escape(value)
-            given.update(dict.fromkeys(at for at in (value.pointer, value.expression) if at))
-    body.unknown_call((at for at in given if not isinstance(at, int) and at != NOTHING), words)
-    return _ANYTHING
-
-
-def _may_be_implicit(body: Body, name: str) -> bool:
-    """Whether an undeclared word of an unread statement is a variable: others mention it too."""
-    return name in body.mentioned and name not in body.routine.scope.unit.applied
-
-
-def _members(body: Body, symbol: Symbol | None) -> list[Value]:
-    if isinstance(symbol, Namelist):
-        return namelist_members(body, symbol)
-    if isinstance(symbol, Routine | Indirect):
-        return [procedure_value(body, symbol)]
-    return [symbol] if isinstance(symbol, Value) else []
-
-
-def namelist_members(body: Body, group: Namelist) -> list[Value]:
-    """The variables of a NAMELIST group."""
-    found = [group.scope.find(name) or body.undeclared(name) for name in group.members]
-    return [symbol for symbol in found if isinstance(symbol, Value)]
 
 
 def _named(body: Body, name: str) -> Value:
@@ -205,7 +115,7 @@ def _named(body: Body, name: str) -> Value:
         return procedure_value(body, symbol)
     if symbol is None or (isinstance(symbol, Intrinsic) and symbol.name in FUNCTIONS):
         return procedure_value(body, External(name))
-    return _ANYTHING
+    return ANYTHING
 
 
 def _chain(body: Body, chain: Chain) -> Value:
@@ -218,41 +128,21 @@ def _chain(body: Body, chain: Chain) -> Value:
     return value
 
 
-def _gathered(body: Body, syntax: Syntax) -> Value:
-    """The rarer forms, of which the model knows only what they read."""
-    if isinstance(syntax, Unread):
-        return _unread(body, syntax.words)
-    if isinstance(syntax, ImpliedDo):
-        return _implied_do(body, syntax)
-    items: Sequence[Syntax | None] = ()
-    match syntax:
-        case Constructor(items):
-            pass
-        case Keyword(_, value):
-            items = [value]
-        case Range():
-            items = syntax
+def _gathered(body: Body, items: Iterable[Syntax | None], rank: int = 1) -> Value:
+    """A value of which the model knows only what it reads."""
     values = [evaluate(body, item) for item in items if item is not None]
-    operation = Operation(OPAQUE, tuple([found.expression for found in values]))
-    return Value(
-        operation, values[0].type if values else ANY_TYPE, int(isinstance(syntax, Constructor))
-    )
+    operands = tuple([value.expression for value in values])
+    return Value(Operation(OPAQUE, operands), values[0].type if values else ANY_TYPE, rank)
 
 
 def _implied_do(body: Body, loop: ImpliedDo) -> Value:
     """An implied DO of an array constructor, whose variable is its own."""
-    bounds = [evaluate(body, bound).expression for bound in loop.bounds]
-    outer, calls = body.scope, len(body.steps)
-    index = outer.find(loop.variable)
-    body.scope = outer.inner()
-    body.scope.symbols[loop.variable] = Value(
-        NOTHING, index.type if isinstance(index, Value) else INTEGER
-    )
-    values = [evaluate(body, item) for item in loop.items]
-    body.scope = outer
+    bounds, calls = _gathered(body, loop.bounds), len(body.steps)
+    with body.inner_scope() as scope:
+        scope.symbols[loop.variable] = Value(NOTHING, Type("integer"))
+        items = _gathered(body, loop.items)
     body.repeated |= len(body.steps) > calls
-    operands = (*bounds, *(value.expression for value in values))
-    return Value(Operation(OPAQUE, operands), values[0].type if values else ANY_TYPE, 1)
+    return items._replace(expression=Operation(OPAQUE, (bounds.expression, items.expression)))
 
 
 def _base(body: Body, syntax: Syntax, assigned: bool) -> Value:
@@ -269,17 +159,19 @@ def _applied(body: Body, syntax: Apply, assigned: bool) -> Value:
     base, arguments = syntax
     if isinstance(base, str):
         symbol = body.find(base)
-        if symbol is None and (is_substring(syntax) or _is_unseen(body, base, assigned)):
+        missing = body.scope.missing is not None and (assigned or may_be_unseen(body, base))
+        if symbol is None and (missing or is_substring(syntax)):
             symbol = body.undeclared(base)
         if type(symbol) is not Value:
             return _function(body, base, symbol, syntax)
-        if symbol.rank == 0 and not is_substring(syntax) and not assigned:
+        if symbol.rank == 0 and not is_substring(syntax) and not (missing and assigned):
             return _function(body, base, symbol, syntax)
         whole = symbol
     elif isinstance(base, Component):
         owner = _base(body, base.base, assigned)
-        if candidates := bound_callees(body, owner, base.name, arguments):
-            return call_function(body, candidates)
+        if is_procedure_of(owner, base.name):
+            actuals = actuals_of(body, arguments)
+            return call_function(body, bound_callees(body, owner, base.name, actuals))
         whole = designators.component(body, owner, base.name)
     else:
         whole = place(body, base, assigned=assigned)
@@ -290,14 +182,6 @@ def _applied(body: Body, syntax: Apply, assigned: bool) -> Value:
     return designators.subscripted(
         body, whole, subscripts, whole.rank if isinstance(base, Apply) else rank
     )
-
-
-def _is_unseen(body: Body, name: str, assigned: bool) -> bool:
-    """Whether an undeclared name with arguments is best taken to be from missing source."""
-    if body.scope.missing is None:
-        return False
-    known = name in body.linker.externals or function_named(name) or body.scope.find(type_key(name))
-    return assigned or not (known or specifics(body.scope, name, ()))
 
 
 def _element_or_call(body: Body, whole: Value, syntax: Apply) -> Value:
@@ -341,63 +225,38 @@ def _index(value: Value) -> Expression:
 
 
 def _function(body: Body, name: str, symbol: Symbol | None, syntax: Apply) -> Value:
-    if name == "ref$" and len(syntax.arguments) == 1:
+    if name == BY_REFERENCE and len(syntax.arguments) == 1:
         return place(body, syntax.arguments[0])
     actuals = actuals_of(body, syntax.arguments)
     if isinstance(symbol, StatementFunction):
-        return _expansion(body, name, symbol, actuals, syntax)
-    candidates, other = callees(body, name, symbol, actuals)
-    function = function_named(other) if other else None
-    derived = body.scope.find(type_key(other)) if other and not function else None
-    if not function and not isinstance(derived, DerivedType):
+        return _expansion(body, symbol, actuals, syntax)
+    candidates, fallback = named_callees(body, name, symbol, actuals)
+    value = built_in_function(body, fallback, actuals) if fallback else None
+    if value is None:
         return call_function(body, candidates or [Candidate(external(body, name, symbol), actuals)])
-    if function:
-        folded = constant(syntax, body.scope) if other.endswith("kind") else None
-        value = (
-            intrinsic_function(body, other, function, actuals)
-            if folded is None
-            else Value(folded, INTEGER)
-        )
-    else:
-        assert isinstance(derived, DerivedType)
-        value = _structure(body, derived, actuals)
-    if not candidates:
-        return value
-    result = body.target(call_function(body, candidates, skippable=True))
-    return Value(Operation(OPAQUE, (value.expression, result.expression)), ANY_TYPE, None)
-
-
-def _structure(body: Body, derived: DerivedType, actuals: Sequence[Actual]) -> Value:
-    """A structure constructor. A pointer component may be given a target, or a procedure."""
-    for _, value in actuals:
-        body.escape(value)
-        if value.type.base == "procedure":
-            body.unknown_call([value.expression])
-    operands = tuple(body.target(actual.value).expression for actual in actuals)
-    return Value(Operation(OPAQUE, operands), Type("derived", None, derived))
+    if candidates:
+        result = body.target(call_function(body, candidates, skippable=True))
+        return Value(Operation(OPAQUE, (value.expression, result.expression)), ANY_TYPE, None)
+    kind = constant(syntax, body.scope) if name.endswith("kind") else None
+    return value if kind is None else Value(kind, INTEGER)
 
 
 def _expansion(
-    body: Body, name: str, function: StatementFunction, actuals: Sequence[Actual], syntax: Apply
+    body: Body, function: StatementFunction, actuals: Sequence[Actual], syntax: Apply
 ) -> Value:
     """A statement function reads its arguments, and whatever else its formula reads."""
-    body.expanded += 1
-    depth = sum(body.expansions.values()) + function.depth
-    if (
-        name in body.expansions
-        or depth > limits.NESTING_DEPTH // 3
-        or body.expanded > _EXPANSIONS_IN_A_STATEMENT
-    ):
+    body.expanded = body.expanded + 1 if body.formula_depth else 0
+    depth = body.formula_depth + function.depth
+    if depth > limits.NESTING_DEPTH or body.expanded > _EXPANSIONS_IN_A_REFERENCE:
         everything = (syntax, tuple(function.scope.symbols))
         return misread(body, everything, "statement functions nest too deeply")
-    operands = [body.target(actual.value).expression for actual in actuals]
-    outer, body.scope = body.scope, function.scope.inner()
-    for dummy, (_, value) in zip(
-        function.dummies, [*actuals, *[Actual("", _ANYTHING)] * len(function.dummies)], strict=False
-    ):
-        body.scope.symbols[dummy] = Value(opaque(value.expression), value.type)
-    body.expansions[name] = function.depth
-    operands.append(evaluate(body, function.formula).expression)
-    del body.expansions[name]
-    body.scope = outer
+    values = [body.target(actual.value) for actual in actuals]
+    operands = [value.expression for value in values]
+    body.formula_depth = depth
+    with body.inner_scope(function.scope) as scope:
+        scope.symbols.update(dict.fromkeys(function.dummies, Value(NOTHING)))
+        typed = (Value(NOTHING, value.type) for value in values)
+        scope.symbols.update(zip(function.dummies, typed, strict=False))
+        operands.append(evaluate(body, function.formula).expression)
+    body.formula_depth = depth - function.depth
     return Value(Operation(OPAQUE, tuple(operands)), function.result)

@@ -2,27 +2,58 @@
 
 from collections.abc import Sequence
 
-from aliasflow.cfg import NEXT, OPAQUE, STOP, Expression, Operation, Part, Variable
-from aliasflow.cfg.expressions import subscripts_of
+from aliasflow.cfg import NEXT, OPAQUE, STOP, Expression, Operation
 from aliasflow.frontends.fortran.lowering.body import Body
 from aliasflow.frontends.fortran.lowering.candidates import Actual, in_order
 from aliasflow.frontends.fortran.lowering.effects import Effects
-from aliasflow.frontends.fortran.lowering.values import combined_rank, is_opaque, variable_of
+from aliasflow.frontends.fortran.lowering.values import (
+    combined_rank,
+    is_opaque,
+    locators,
+    variable_of,
+)
 from aliasflow.frontends.fortran.names.intrinsics import (
     KIND_POSITION,
     OF_THE_TYPE_ALONE,
     SUBROUTINES,
     Function,
+    function_named,
 )
-from aliasflow.frontends.fortran.names.symbols import ANY_TYPE, INTEGER, Type, Value
+from aliasflow.frontends.fortran.names.symbols import (
+    ANY_TYPE,
+    INTEGER,
+    PROCEDURE,
+    DerivedType,
+    Type,
+    Value,
+    type_key,
+)
 
+_OF_TWO_OBJECTS = ("associated", "extends_type_of", "same_type_as")
 _ADDRESSES = ("loc", "c_loc", "c_funloc")
 
 
-def intrinsic_function(
+def built_in_function(body: Body, name: str, actuals: Sequence[Actual]) -> Value | None:
+    """The value of an intrinsic function or a structure constructor, if the name is one."""
+    if isinstance(derived := body.scope.find(type_key(name)), DerivedType):
+        return _structure(body, derived, actuals)
+    function = function_named(name)
+    return function and _intrinsic_function(body, name, function, actuals)
+
+
+def _structure(body: Body, derived: DerivedType, actuals: Sequence[Actual]) -> Value:
+    """A pointer component may be given a target, or a procedure."""
+    for _, value in actuals:
+        body.escape(value)
+        if value.type == PROCEDURE:
+            _take_address(body, value)
+    operands = tuple(body.target(actual.value).expression for actual in actuals)
+    return Value(Operation(OPAQUE, operands), Type("derived", None, derived))
+
+
+def _intrinsic_function(
     body: Body, name: str, function: Function, actuals: Sequence[Actual]
 ) -> Value:
-    """The value of an intrinsic function."""
     values = [actual.value for actual in actuals]
     if function.form in ("inquiry", "bounds") or name in _ADDRESSES:
         return _inquiry(body, name, function, actuals)
@@ -42,17 +73,10 @@ def intrinsic_function(
 def _inquiry(body: Body, name: str, function: Function, actuals: Sequence[Actual]) -> Value:
     operands: list[Expression] = []
     for index, (keyword, value) in enumerate(actuals):
-        reference = value.expression
-        if keyword in ("dim", "kind") or (index and not keyword and value.type.base == "integer"):
+        if keyword in ("dim", "kind") or (index and not keyword and name not in _OF_TWO_OBJECTS):
             operands.append(body.target(value).expression)
-        elif name in OF_THE_TYPE_ALONE:
-            continue
-        elif value.pointer is not None:
-            operands.append(value.pointer)
-        elif value.dynamic or value.type.base in ("unseen", "procedure"):
-            operands.append(reference)
-        elif not isinstance(reference, Variable):
-            operands += subscripts_of(reference) if isinstance(reference, Part) else [reference]
+        elif name not in OF_THE_TYPE_ALONE:
+            operands += locators(value)
         if name in _ADDRESSES:
             _take_address(body, value)
     type = _result_type(name, function, actuals)
@@ -81,8 +105,8 @@ def _result_type(name: str, function: Function, actuals: Sequence[Actual]) -> Ty
     given = [value for keyword, value in actuals if not keyword][KIND_POSITION.get(name, 99) :]
     if kinds or given:
         kind = (kinds or given)[0].expression
-        named = isinstance(kind, int) and kind > 0 and (kinds or function.form == "elemental")
-        return Type(type.base, kind if named and type.kind else None)  # type: ignore[arg-type]
+        is_kind = type.kind is not None and (kinds or function.form == "elemental")
+        return Type(type.base, kind if is_kind and isinstance(kind, int) and kind > 0 else None)
     if function.result is None and any(
         v.type != type and v.type.base == type.base for _, v in actuals
     ):
@@ -92,6 +116,8 @@ def _result_type(name: str, function: Function, actuals: Sequence[Actual]) -> Ty
 
 def intrinsic_subroutine(body: Body, name: str, actuals: Sequence[Actual]) -> bool:
     """Lay down an intrinsic subroutine, unless the arguments show that it is some other one."""
+    if name not in SUBROUTINES:
+        return False
     marked = SUBROUTINES[name].split()
     values = in_order([dummy.lstrip("=?+") for dummy in marked], actuals)
     if values is None or len(values) > len(marked):

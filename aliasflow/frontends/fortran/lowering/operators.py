@@ -15,6 +15,7 @@ _ARITHMETIC = {"+": "+", "-": "-", "*": "*", "/": "/", "**": OPAQUE}
 _RELATIONS = {"<": "<", "<=": "<=", ">": ">", ">=": ">=", "==": "==", "/=": "!="}
 _CONNECTIVES = {".and.": "and", ".or.": "or", ".eqv.": "==", ".neqv.": "!="}
 _INTRINSIC = {*_ARITHMETIC, *_RELATIONS, *_CONNECTIVES, "//", ",", ".not."}
+_GENERIC_NAMES = {operator: f"operator({operator})" for operator in _INTRINSIC}
 _WIDTH = {"integer": 1, "real": 2, "complex": 3}
 
 
@@ -39,11 +40,9 @@ def unary(body: Body, operator: str, operand: Value) -> Value:
 def binary(body: Body, operator: str, left: Value, right: Value) -> Value:
     """The value of a binary operation."""
     plain = operator in _INTRINSIC and left.type.kind and right.type.kind
-    if (body.linker.generic_names or not plain) and (
-        found := _defined(body, operator, [left, right])
-    ):
-        return found
-    return intrinsic_binary(operator, left, right)
+    if plain and _GENERIC_NAMES[operator] not in body.linker.generic_names:
+        return intrinsic_binary(operator, left, right)
+    return _defined(body, operator, [left, right]) or intrinsic_binary(operator, left, right)
 
 
 def intrinsic_binary(operator: str, left: Value, right: Value) -> Value:
@@ -52,7 +51,7 @@ def intrinsic_binary(operator: str, left: Value, right: Value) -> Value:
     rank = left.rank if left.rank == right.rank else combined_rank(left.rank, right.rank)
     exact = OPAQUE
     if operator in _ARITHMETIC:
-        type = left.type if left.type is right.type else _promoted(left.type, right.type)
+        type = _promoted(left.type, right.type)
         if type.base == "integer":
             exact = _ARITHMETIC[operator]
             if isinstance(first, int) and isinstance(second, int):
@@ -75,6 +74,8 @@ def intrinsic_binary(operator: str, left: Value, right: Value) -> Value:
 
 
 def _promoted(left: Type, right: Type) -> Type:
+    if left == right and left.kind:
+        return left
     if left.base not in _WIDTH or right.base not in _WIDTH:
         return ANY_TYPE
     narrow, wide = sorted((left, right), key=lambda type: _WIDTH[type.base])

@@ -11,6 +11,7 @@ from aliasflow.cfg import (
     Call,
     Exit,
     Intent,
+    Notice,
     Primitive,
     Procedure,
     Program,
@@ -63,7 +64,11 @@ def link(files: Sequence[SourceFile]) -> Program:
         )
         for routine in (*linker.routines, *translation.assumed)
     ]
-    notices = [notice for file in files for notice in file.notices] + linker.notices
+    missing: dict[str, Notice] = {}
+    for file in reversed(files):
+        missing |= file.missing
+    notices = sorted(missing.values(), key=lambda notice: notice.position)
+    notices += [notice for file in files for notice in file.notices] + linker.notices
     return Program(procedures, globals, global_overlaps, dict.fromkeys(notices))
 
 

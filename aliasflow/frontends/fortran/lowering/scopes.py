@@ -4,17 +4,28 @@ from collections.abc import Iterator
 
 from aliasflow.cfg import Intent, Role, Variable
 from aliasflow.frontends.fortran.lowering.body import Body
-from aliasflow.frontends.fortran.lowering.calls import finalize
 from aliasflow.frontends.fortran.lowering.expressions import evaluate
+from aliasflow.frontends.fortran.lowering.hidden_calls import FINAL, call_hidden
 from aliasflow.frontends.fortran.lowering.values import opaque
 from aliasflow.frontends.fortran.names.symbols import Scope, Value
 from aliasflow.frontends.fortran.names.variables import argument_names
 from aliasflow.frontends.fortran.syntax.nodes import Declaration, Star, Syntax
+from aliasflow.frontends.fortran.syntax.units import Unit
 
 
-def enter_scope(body: Body, scope: Scope) -> None:
+def enter_block(body: Body, unit: Unit) -> None:
+    """Declare the names of a BLOCK, and enter its scope."""
+    body.scope = body.scope.inner(unit)
+    body.linker.declare_block(body.scope)
+    for name, symbol in body.scope.symbols.items():
+        if isinstance(symbol, Value):
+            body.routine.known_as.setdefault(name, symbol)
+    enter_scope(body)
+
+
+def enter_scope(body: Body) -> None:
     """Evaluate the bounds in the declarations, and give objects their default state."""
-    start = body.position
+    scope, start = body.scope, body.position
     own = {*body.routine.dummies, body.routine.result_name}
     others = set(argument_names(scope)) - own if scope.unit.entries else set()
     for body.position, statement in scope.unit.specification:
@@ -32,17 +43,17 @@ def enter_scope(body: Body, scope: Scope) -> None:
         elif has_default:
             reset.append(variable)
         if variable.intent is Intent.OUT:
-            finalize(body, value)
+            call_hidden(body, FINAL, value)
     if fresh or reset:
         body.primitive((), fresh, reset)
 
 
 def leave_scope(body: Body, scope: Scope) -> None:
     """Finalize the locals."""
-    if "final" in body.linker.generic_names:
+    if FINAL in body.linker.generic_names:
         for variable, value in _new_objects(scope):
             if variable.role is Role.LOCAL:
-                finalize(body, value)
+                call_hidden(body, FINAL, value)
 
 
 def _sizes(declaration: Declaration, left_out: set[str]) -> Iterator[Syntax]:

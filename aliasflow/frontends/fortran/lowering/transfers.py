@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from aliasflow.cfg import NEXT, Mark, Part
 from aliasflow.cfg.assembler import Destination
 from aliasflow.frontends.fortran.lowering.body import Body
-from aliasflow.frontends.fortran.lowering.calls import finalize
 from aliasflow.frontends.fortran.lowering.effects import Effects
-from aliasflow.frontends.fortran.lowering.expressions import evaluate, namelist_members, place
+from aliasflow.frontends.fortran.lowering.expressions import evaluate, place
+from aliasflow.frontends.fortran.lowering.hidden_calls import FINAL, call_hidden
 from aliasflow.frontends.fortran.names.symbols import Namelist, Value
 from aliasflow.frontends.fortran.syntax.nodes import Action, Apply, ImpliedDo, Keyword, Syntax
 from aliasflow.frontends.fortran.syntax.statements import JUMPING_SPECIFIERS
@@ -76,7 +76,8 @@ def _specifiers(
         if name in JUMPING_SPECIFIERS:
             continue
         if isinstance(group, Namelist):
-            for member in namelist_members(body, group):
+            for member in body.members(group):
+                _defined_transfer(body, keyword, member, effects)
                 if keyword in _INPUT:
                     results.append((member, False))
                 else:
@@ -114,7 +115,7 @@ def _allocation(body: Body, keyword: str, syntax: Syntax, effects: Effects) -> N
         syntax = syntax.base
     value = place(body, syntax, assigned=True)
     if keyword == "deallocate":
-        finalize(body, value)
+        call_hidden(body, FINAL, value)
         effects.uses.append(value.pointer or value.expression)
     if keyword != "nullify" and value.pointer is not None and isinstance(value.expression, Part):
         effects.may_define.append(value.expression.variable)
@@ -125,12 +126,27 @@ def _items(body: Body, keyword: str, items: tuple[Syntax, ...], effects: Effects
     for item in items:
         if isinstance(item, ImpliedDo):
             _implied_do(body, keyword, item, effects)
-        elif keyword not in _INPUT:
-            effects.read(place(body, item))
+            continue
+        if (effects.defines or effects.may_define) and not isinstance(item, str):
+            effects.lay_down()  # its subscripts may be what was just read
+        value = place(body, item, assigned=keyword in _INPUT)
+        defined = _defined_transfer(body, keyword, value, effects)
+        if keyword in _INPUT:
+            effects.write(value, certain=not defined)
         else:
-            if effects.defines + effects.may_define and not isinstance(item, str):
-                effects.lay_down()  # its subscripts may be what was just read
-            effects.write(place(body, item, assigned=True))
+            effects.read(value)
+
+
+def _defined_transfer(body: Body, keyword: str, value: Value, effects: Effects) -> bool:
+    """Lay down the calls that may transfer an object of a derived type, if there are any."""
+    direction = "read" if keyword in _INPUT else "write"
+    generics = [f"{direction}(formatted)", f"{direction}(unformatted)"]
+    if value.type.base != "derived" or body.linker.generic_names.isdisjoint(generics):
+        return False
+    effects.lay_down()
+    for generic in generics:
+        call_hidden(body, generic, value)
+    return True
 
 
 def _implied_do(body: Body, keyword: str, loop: ImpliedDo, effects: Effects) -> None:

@@ -4,7 +4,7 @@ While an expression is evaluated its opaque operations nest. They are made flat 
 """
 
 from aliasflow.cfg import OPAQUE, Expression, Operation, Part, Variable
-from aliasflow.cfg.expressions import variables_read
+from aliasflow.cfg.expressions import subscripts_of, variables_read
 from aliasflow.frontends.fortran.names.symbols import INTEGER, LOGICAL, NOTHING, Type, Value
 
 EXACT_TYPES = (INTEGER, LOGICAL)
@@ -24,9 +24,21 @@ def opaque(*expressions: Expression) -> Operation:
 def converted(value: Value, to: Type) -> Expression:
     """A value as it arrives in a variable of some type."""
     expression = value.expression
-    if value.type == to and to in EXACT_TYPES and value.rank == 0 and not is_opaque(expression):
+    if value.rank == 0 and value.type == to and to in EXACT_TYPES and not is_opaque(expression):
         return expression
     return opaque(expression)
+
+
+def locators(value: Value) -> list[Expression]:
+    """What is read to find where a value is and what shape it has."""
+    reference = value.expression
+    if value.pointer is not None:
+        return [value.pointer]
+    if value.dynamic or value.type.base in ("unseen", "procedure"):
+        return [reference]
+    if isinstance(reference, Part):
+        return list(subscripts_of(reference))
+    return [] if isinstance(reference, Variable) else [reference]
 
 
 def variable_of(value: Value) -> Variable | None:

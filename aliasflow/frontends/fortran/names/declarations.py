@@ -114,7 +114,8 @@ def _gather(entities: dict[str, Entity], declaration: Declaration, position: Pos
 
 
 def _constants(scope: Scope, declaration: Declaration) -> None:
-    enumerated, following = "enumerator" in declaration.attributes, 0
+    enumerated = "enumerator" in declaration.attributes
+    following: int | None = 0
     arguments = set(argument_names(scope))
     for declarator in declaration.declarators:
         entity = scope.entities[declarator.name]
@@ -133,7 +134,7 @@ def _constants(scope: Scope, declaration: Declaration) -> None:
         scope.symbols[entity.name] = Value(
             NOTHING if value is None else value, type, rank_of(entity)
         )
-        following = None if value is None else value + 1  # type: ignore[assignment]
+        following = None if value is None else value + 1
 
 
 def _group(scope: Scope, group: Group) -> None:

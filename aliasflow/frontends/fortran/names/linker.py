@@ -151,8 +151,8 @@ class Linker:
         for scope in _in_order_of_use(scopes, first):
             if ancestors := scope.unit.header.ancestors:
                 parent = first.get(":".join(ancestors))
-                if parent in done:
-                    scope.host, scope.missing = parent, parent and parent.missing
+                if parent is not None and parent in done:
+                    scope.host, scope.missing = parent, parent.missing
                 else:
                     self._modules.report_missing(":".join(ancestors), scope.unit.position)
                     scope.missing = ancestors[0]

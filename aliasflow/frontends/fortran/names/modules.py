@@ -96,7 +96,9 @@ class Modules:
         module = self._find(use.module, position)
         for local, remote in use.names:
             pairs = zip(_keys(local), _keys(remote), strict=True)
-            found = [(key, module.symbols[theirs]) for key, theirs in pairs if theirs in module[0]]
+            found = [
+                (key, module.symbols[theirs]) for key, theirs in pairs if theirs in module.symbols
+            ]
             for key, symbol in found:
                 _merge(scope.symbols, key, symbol)
             if not found and "(" not in local:
@@ -128,7 +130,8 @@ class Modules:
     def _absent(self, name: str, module: Module, group: str, position: Position) -> Symbol:
         if module.is_intrinsic:
             return Intrinsic(name)
-        return self._globals.unseen(name, group if module.missing is None else module[1], position)
+        source = group if module.missing is None else module.missing
+        return self._globals.unseen(name, source, position)
 
 
 def _keys(name: str) -> tuple[str, str, str]:

@@ -103,9 +103,10 @@ class Area:
 
 
 def _extent(dimension: Dimension) -> float:
-    lower, upper = dimension[:2]
-    known = isinstance(lower, int) and isinstance(upper, int) and upper - lower < 2**63
-    return max(upper - lower + 1, 1) if known else inf  # type: ignore[operator]
+    lower, upper = dimension.lower, dimension.upper
+    if isinstance(lower, int) and isinstance(upper, int):
+        return float(max(upper - lower + 1, 1))
+    return inf
 
 
 def offset_within(syntax: Syntax, member: Member, scope: Scope) -> float | None:
@@ -135,6 +136,7 @@ class Globals:
         self.heap = Variable("heap", aggregate=True, group="pointers")
         """All that pointers lead to. A variable that one can point to overlaps it."""
         self.targets: set[Variable] = set()
+        self.volatile: set[Variable] = set()
         self.exposed: dict[Variable, None] = {}
         """The variables that overlap the heap."""
         self._variables: dict[str, Variable] = {}

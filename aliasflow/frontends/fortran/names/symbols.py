@@ -59,6 +59,9 @@ class Value(NamedTuple):
     """Its subscripts and components do not tell which part of `expression` is meant."""
 
 
+ANYTHING = Value(NOTHING, ANY_TYPE, None)
+
+
 class External(NamedTuple):
     """A procedure that is known by its name alone."""
 
@@ -73,9 +76,9 @@ class Intrinsic(NamedTuple):
 
 
 class Indirect(NamedTuple):
-    """A dummy procedure or a procedure pointer."""
+    """A dummy procedure or a procedure pointer. One that is a component has no variable."""
 
-    variable: Variable
+    variable: Variable | None
     result: Type
     interface: Routine | None
 

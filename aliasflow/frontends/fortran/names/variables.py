@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from aliasflow.cfg import Dimension, Intent, Part, Position, Role, Variable
+from aliasflow.cfg import Dimension, Intent, Part, Position, Reference, Role, Variable
 from aliasflow.cfg.expressions import variables_read
 from aliasflow.frontends.fortran.names.constants import length_of, rank_of, shape_of, type_of
 from aliasflow.frontends.fortran.names.storage import Area, Globals, Member, Offset, offset_within
@@ -106,7 +106,7 @@ class Allocator:
         shape = shape_of(entity, scope) if entity.dimensions else ()
         intent = documented = None
         if role is Role.REFERENCE:
-            if shape and shape[-1] == Dimension(1, 1) and entity.dimensions[-1] == 1:  # type: ignore[index]
+            if shape and entity.dimensions and entity.dimensions[-1] == 1:
                 shape = (*shape[:-1], Dimension(1, None, open_ended=True))  # `A(1)` meant `A(*)`
             role = Role.VALUE if "value" in attributes else role
             # The INTENT of a pointer is about its association, and says nothing of its target.
@@ -167,8 +167,10 @@ class Allocator:
         may_be_common = self._scope.missing == "" and variable.role is Role.GLOBAL
         if may_be_common or ("target" in attributes and variable.role is not Role.LOCAL):
             globals.expose(variable)
-        # A volatile variable can change at any time, so no assignment decides its value.
-        reference = Part(variable) if "volatile" in attributes else variable
+        reference: Reference = variable
+        if "volatile" in attributes:  # it can change at any time, so no assignment decides it
+            reference = Part(variable)
+            globals.volatile.add(variable)
         allocatable = "allocatable" in attributes
         return Value(reference, type, rank, None, allocatable, allocatable)
 

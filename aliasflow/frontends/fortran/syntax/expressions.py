@@ -16,7 +16,7 @@ import tree_sitter_fortran
 from tree_sitter import Language, Node, Parser
 
 from aliasflow.cfg import limits
-from aliasflow.frontends.fortran.syntax.brackets import NAME
+from aliasflow.frontends.fortran.syntax.brackets import NAME, closing
 from aliasflow.frontends.fortran.syntax.nodes import (
     TOO_DEEP,
     Apply,
@@ -54,8 +54,10 @@ _ATOM = re.compile(
 )
 _SHAPE = re.compile(r"(?:v(?!v)|[-+*/=<>()\[\],:%]|\.[A-Z]+\.)*+")
 _COMPLEX = re.compile(r"(?<![v)\]])\([-+]?v,[-+]?v\)")
-_TYPED_CONSTRUCTOR = re.compile(rf"(\[|\(/){NAME}(?:\*\d+)?(\((?:[^()]|\([^()]*\))*\))?::(\]|/\))?")
-_PASSING = re.compile(r"(?<![^(,])%(val|ref|descr|loc)\(")
+_CONSTRUCTOR_TYPE = re.compile(rf"(\[|\(/){NAME}(?:\*\d+)?(?=[(:])")
+_PASSING = re.compile(r"(?<![\w)\]$])%(val|ref|descr|loc)\(")
+BY_REFERENCE = "ref$"
+"""The function that stands for `%REF`. It gives its argument back."""
 _BINARY = ("math_expression", "relational_expression", "logical_expression")
 # The model nests binary operations, so a long chain is a deep tree.
 _MODEL_DEPTH = limits.NESTING_DEPTH // 3
@@ -70,9 +72,11 @@ def parse_list(text: str) -> tuple[Syntax, ...]:
     if "." in text:
         text = _DOTTED.sub(lambda match: _SPELLINGS.get(match[0]) or match[0].upper(), text)
     if "::" in text:
-        text = _TYPED_CONSTRUCTOR.sub(_untyped_constructor, text)
+        text = _without_constructor_types(text)
     if "%" in text:
-        text = _PASSING.sub(lambda match: {"val": "(", "loc": "loc("}.get(match[1], "ref$("), text)
+        text = _PASSING.sub(
+            lambda match: {"val": "", "loc": "loc"}.get(match[1], BY_REFERENCE) + "(", text
+        )
     pieces = _ATOM.split(text)
     template = _template(_HOLE.join(pieces[::2]))
     return cast("tuple[Syntax, ...]", _fill(template, map(_atom, pieces[1::2]).__next__))
@@ -91,9 +95,16 @@ def operator_name(spelling: str) -> str:
     return _SPELLINGS.get(spelling, spelling).lower()
 
 
-def _untyped_constructor(match: re.Match[str]) -> str:
-    """TRANSFER stands in for the type: it reads the type's parameters, and may be of any type."""
-    return f"{match[1]}transfer{match[2] or '()'}{match[3] or ','}"
+def _without_constructor_types(text: str) -> str:
+    """TRANSFER stands in for `type ::`: it reads the type's parameters, and may be of any type."""
+    for match in reversed(list(_CONSTRUCTOR_TYPE.finditer(text))):
+        start = match.end()
+        end = closing(text, start) if text[start] == "(" else start
+        if text.startswith("::", end):
+            comma = "" if text.startswith(("]", "/)"), end + 2) else ","
+            stand_in = f"transfer{text[start:end] or '()'}{comma}"
+            text = text[: match.end(1)] + stand_in + text[end + 2 :]
+    return text
 
 
 def _fill(template: tuple[Any, ...], next_atom: Callable[[], Syntax]) -> tuple[Any, ...]:

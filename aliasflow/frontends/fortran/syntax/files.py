@@ -27,6 +27,8 @@ class SourceFile(NamedTuple):
     units: list[Unit]
     notices: list[Notice]
     included: tuple[str, ...]
+    missing: dict[str, Notice]
+    """The warning for each include file that was not found."""
 
 
 class _Reading(NamedTuple):
@@ -63,11 +65,16 @@ def parse_text(text: str, file: str, settings: Settings) -> SourceFile:
     notices = preprocessor.notices + reading.notices
     if reading.error:
         # A missing include or a line that was cut short is the likely cause.
-        causes = [f" (line {at.position.line}: {at.message})" for at in notices[:1]]
+        causes = [
+            f" (line {at.position.line}: {at.message})"
+            for at in [*preprocessor.missing.values(), *notices][:1]
+        ]
         raise InputError(reading.error.message + "".join(causes), reading.error.position)
     for name, lowered in preprocessor.texts.items():
         _document(reading.units, name, list(_documented(lowered)))
-    return SourceFile(file, reading.units, notices, tuple(preprocessor.texts)[1:])
+    return SourceFile(
+        file, reading.units, notices, tuple(preprocessor.texts)[1:], preprocessor.missing
+    )
 
 
 def _read(lines: list[SourceLine], width: int | None) -> _Reading:

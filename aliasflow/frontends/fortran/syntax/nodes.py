@@ -240,6 +240,18 @@ def descendants(node: object) -> Iterator[object]:
     return iter(pending)
 
 
+def operand_names(node: object) -> Iterator[str]:
+    """The names within a statement, and not the words that tell its kind."""
+    pending = [node]
+    for found in pending:
+        if isinstance(found, str) and found[:1].isalpha():
+            yield found
+        elif isinstance(found, Jump | Action | Begin | Clause):
+            pending += found[1:]
+        elif isinstance(found, tuple) and not isinstance(found, Unread | Literal | Leave | End):
+            pending += found
+
+
 def depth_of(node: object) -> int:
     """How deeply a node nests."""
     level, depth = [node], 0

@@ -321,6 +321,7 @@ _PARSERS: Mapping[str, Callable[[str], list[Statement]]] = {
     "associate": partial(_bindings, "associate"),
     "call": _call,
     "case": partial(_clause, "select"),
+    "changeteam": lambda text: [Begin("team")],
     "classis": _class_guard,
     "do": _do,
     "else": partial(_plain, Clause("if")),

@@ -19,7 +19,7 @@ _MARGIN = 6
 _TAB_MARGIN = re.compile(r"([ \d]{0,5})\t([1-9]?)")
 _SEQUENCE_NUMBER = re.compile(r"[\w ./-]{0,7}\d|[\w ]{8}")
 _FORMAT = re.compile(r"\s*format\s*\((?![\w\s,+*-]*\)\s*=)", re.IGNORECASE)
-_HOLLERITH = r"(?:[(,/=.]|\d\s*\*)\s*(\d{1,4}) *[hH]"
+_HOLLERITH = r"(?:[(),/=.]|\d\s*\*)\s*(\d{1,4}) *[hH]"
 _NEEDS_MASK = re.compile(r"""['"!]|\d *[hH]""")
 _MASKED = re.compile(rf"""(?:'[^']*')+|(?:"[^"]*")+|![^\n]*|{_HOLLERITH}""")
 _CODE = re.compile(r"""(?:[^'"!]++|'[^']*+'|"[^"]*+")*+""")
@@ -101,8 +101,9 @@ def _fixed_label(margin: str, position: Position) -> str:
 def _loses_code(kept: str, cut: str) -> bool:
     """Whether the text past the last column looks like code, not a comment or a card's number."""
     cut = cut.rstrip()
-    if cut.lstrip()[:1] in "!&" or _without_comment(kept, "") != (kept.rstrip(), ""):
-        return cut.lstrip()[:1] not in "!&" and "!" not in kept
+    code = _CODE.match(kept)
+    if cut.lstrip()[:1] in "!&" or (code and kept.startswith("!", code.end())):
+        return False
     return not (_SEQUENCE_NUMBER.fullmatch(cut) and (len(cut) > 6 or kept.endswith("  ")))
 
 

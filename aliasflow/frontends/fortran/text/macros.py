@@ -16,6 +16,7 @@ _DEFINITION = re.compile(r"(\w+)(?:\(([^)]*)\))?\s*(.*)", re.DOTALL)
 _DEFINED = re.compile(r"\bdefined\s*(?:\(\s*(\w+)\s*\)|(\w+))")
 _OPENING = re.compile(r"\s*\(")
 _PASTE = re.compile(r"\s*##\s*|/\*\*/")
+_STRINGS = ("__FILE__", "__DATE__", "__TIME__", "__TIMESTAMP__")
 _EXPANSIONS_IN_A_LINE = 10_000
 _CHARACTERS_IN_A_LINE = 2**20
 
@@ -77,7 +78,9 @@ class Macros:
             name, end = match[0], match.end()
             macro = None if name in active else self._table.get(name)
             if macro is None or (macro.parameters is not None and not _OPENING.match(text, end)):
-                body = {"__LINE__": str(position.line), "__FILE__": "''"}.get(name, name)
+                body = (
+                    str(position.line) if name == "__LINE__" else "''" if name in _STRINGS else name
+                )
             else:
                 body = macro.body
                 if macro.parameters is not None:

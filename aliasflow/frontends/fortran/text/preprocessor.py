@@ -39,6 +39,8 @@ class Preprocessor:
 
     def __init__(self, settings: Settings) -> None:
         self.notices: list[Notice] = []
+        self.missing: dict[str, Notice] = {}
+        """The warning for each include file that was not found."""
         self.texts: dict[str, str] = {}
         """The text of each file that was read, in lower case."""
         self._settings = settings
@@ -136,7 +138,7 @@ class Preprocessor:
         file = next((os.path.normpath(path) for path in paths if os.path.isfile(path)), None)  # noqa: PTH113
         if file is None:
             message = f"include file {name!r} is missing, so undeclared names may be globals"
-            self.notices.append(Notice(f"{message}; give its folder with -I", position))
+            self.missing.setdefault(name, Notice(f"{message}; give its folder with -I", position))
             yield position.file, position.line, "      include ''"
             return
         # A file with an include guard may rightly include itself once.

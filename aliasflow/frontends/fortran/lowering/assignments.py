@@ -1,0 +1,91 @@
+"""Assignment, pointer assignment, and the statement functions that look like them."""
+
+from aliasflow.cfg import Part, Variable
+from aliasflow.frontends.fortran.lowering.body import Body
+from aliasflow.frontends.fortran.lowering.callees import external
+from aliasflow.frontends.fortran.lowering.calls import subroutine_step
+from aliasflow.frontends.fortran.lowering.candidates import fitting, is_certain, operator_specifics
+from aliasflow.frontends.fortran.lowering.effects import Effects
+from aliasflow.frontends.fortran.lowering.expressions import evaluate, place
+from aliasflow.frontends.fortran.lowering.hidden_calls import ASSIGNMENT, FINAL, call_hidden
+from aliasflow.frontends.fortran.lowering.operators import unary
+from aliasflow.frontends.fortran.lowering.unread import misread
+from aliasflow.frontends.fortran.lowering.values import converted, locators, opaque
+from aliasflow.frontends.fortran.names.symbols import PROCEDURE, Routine, StatementFunction, Value
+from aliasflow.frontends.fortran.syntax.nodes import (
+    Apply,
+    Assignment,
+    PointerAssignment,
+    depth_of,
+    root_name,
+)
+
+
+def defines_function(body: Body, statement: Assignment) -> bool:
+    """Declare the statement function that an assignment is, if it is one."""
+    target, formula = statement
+    if not isinstance(target, Apply) or not isinstance(name := target.base, str):
+        return False
+    dummies = tuple(argument for argument in target.arguments if isinstance(argument, str))
+    symbol = body.find(name)
+    if len(dummies) < len(target.arguments) or (isinstance(symbol, Value) and symbol.rank != 0):
+        return False
+    if isinstance(symbol, Routine) or (symbol is None and body.scope.missing is not None):
+        return False
+    if name in (*body.routine.header.dummies, body.routine.result_name):
+        return False
+    result, depth = external(body, name, symbol).result, depth_of(formula)
+    body.scope.symbols[name] = StatementFunction(dummies, formula, result, body.scope, depth)
+    return True
+
+
+def assignment(body: Body, statement: Assignment) -> None:
+    """Lay down `target = value`."""
+    value = evaluate(body, statement.value)
+    target = body.written(place(body, statement.target, assigned=True))
+    destination = target.expression
+    is_result = body.steps and body.steps[-1].arguments[-1:] == [destination]
+    if is_result or not isinstance(destination, Variable | Part):
+        misread(body, statement, f"{root_name(statement.target)} is not a variable or an array")
+        body.flush()
+        return
+    whole = not body.masks
+    if ASSIGNMENT in body.linker.generic_names:
+        operands = [target, unary(body, "(", value)]
+        if candidates := fitting(operator_specifics(body.scope, ASSIGNMENT, operands)):
+            certain = whole and is_certain(candidates)
+            body.call(subroutine_step(body, candidates, skippable=not certain))
+            if certain:
+                return
+            whole = False
+    if target.type.base in ("derived", ""):
+        blocks = len(body.code)
+        call_hidden(body, FINAL, target, value)
+        call_hidden(body, ASSIGNMENT, target, value)
+        whole = whole and len(body.code) == blocks
+    expression = converted(value, target.type) if target.rank == 0 else opaque(value.expression)
+    if target.allocatable and target.rank and not value.rank:
+        expression = opaque(expression, destination)  # a scalar takes the shape that is there
+    if not whole and isinstance(destination, Variable):
+        destination = Part(destination)
+    watched = type(destination) is Part and destination.variable in body.globals.volatile
+    body.assign(destination, expression, implicit=watched)
+
+
+def pointer_assignment(body: Body, statement: PointerAssignment) -> None:
+    """Lay down `pointer => target`, which reads where the target is, but not its value."""
+    effects, designator = Effects(body), statement.pointer
+    if isinstance(designator, Apply):
+        for bound in designator.arguments:
+            effects.read(evaluate(body, bound))
+        designator = designator.base
+    pointer, target = place(body, designator, assigned=True), place(body, statement.target)
+    holder = pointer.pointer or pointer.expression
+    if target.type == PROCEDURE and isinstance(holder, Variable | Part):
+        body.assign(holder, target.expression, implicit=True)
+        return
+    if pointer.pointer is None or pointer.expression == Part(body.globals.heap):
+        body.escape(target)
+    effects.uses += locators(target)
+    effects.associate(pointer)
+    effects.lay_down()
