@@ -1,0 +1,177 @@
+"""Runs the passes in turn until they have no more to do."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import cycle, islice
+
+from aliasflow.cfg import Notice, Position, Procedure, Program, Substitution
+from aliasflow.frontends.flow import statement_text
+from aliasflow.functional import Solution, solve
+from aliasflow.optimize.constants import fold_constants
+from aliasflow.optimize.dead_code import remove_dead_code
+from aliasflow.optimize.editing import Edit, Solver, apply_edits, with_plain_labels, with_procedures
+from aliasflow.optimize.tailoring import Version, clone, merge
+from aliasflow.reach.recursion import closure
+
+# Each pass solves the whole program again, and a chain of tests could ask for one for each link.
+PASS_LIMIT = 12
+
+_MESSAGES = {
+    "folded": "folded `{old}` to `{new}`",
+    "decided": "removed `{old}`, which always goes the same way",
+    "redundant": "removed `{old}`, which changes nothing",
+    "unreachable": "removed `{old}`, which is never reached",
+    "dead": "removed `{old}`, whose value is never needed",
+    "empty": "removed `{old}`, which has no effect",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """Something that was done to a `procedure` of the result, at a `position` of the input.
+
+    >>> from aliasflow.frontends import parse
+    >>> (change,) = optimize(parse("global g\\nproc main()\\n  g = 1\\nend")).changes
+    >>> change.kind, change.position.line, change.message
+    ('dead', 3, 'removed `g = 1`, whose value is never needed')
+    """
+
+    kind: str
+    """`folded`, `decided`, `redundant`, `unreachable`, `dead`, `empty` or `cloned`."""
+    procedure: str
+    position: Position
+    message: str
+
+
+@dataclass(frozen=True, slots=True)
+class Optimized:
+    """An optimized program, and its changes in the order in which they were made.
+
+    >>> from aliasflow.frontends import parse
+    >>> optimize(parse("global g\\nproc main()\\n  use g\\nend")).changes
+    ()
+    """
+
+    program: Program
+    changes: tuple[Change, ...]
+    warnings: tuple[Notice, ...]
+    """Where an analysis ran past its budget, and so may have found less."""
+
+
+def optimize(program: Program, *, budget: int | None = None, solver: Solver = solve) -> Optimized:
+    """Propagate constants, remove dead code, and tailor procedures to their calls' aliasing.
+
+    Clones may add `budget` statements, by default as many as the program has. `solver` stands in
+    for `functional.solve`, to treat calls or aliases in another way.
+
+    >>> from aliasflow.frontends import parse
+    >>> from aliasflow.frontends.flow import dump
+    >>> program = parse("global a, b\\nproc main()\\n  a = 2\\n  b = a * 3\\n  use b\\nend")
+    >>> print(dump(optimize(program).program), end="")
+    global a, b
+    <BLANKLINE>
+    proc main()
+      b = 6
+      use b
+    end
+    """
+    warnings: dict[Notice, None] = {}
+
+    def noting_warnings(program: Program, analysis: str) -> Solution:
+        solution = solver(program, analysis)
+        warnings.update(dict.fromkeys(solution.warnings))
+        return solution
+
+    if budget is None:
+        budget = sum(len(procedure.blocks) for procedure in program)
+    # With no main procedure, a run may start in any that is not known to be private.
+    entries = set() if any(at.main for at in program) else program.procedure_values.open
+    entries = {name for name in entries if not program[name].public}
+    result, edits = _simplified(_published(program, entries, True), noting_warnings)
+    changes = [_described(result, edit) for edit in edits]
+    if budget:
+        result, more = _tailored(result, budget, noting_warnings)
+        changes += more
+    result = with_procedures(result, map(with_plain_labels, _published(result, entries, False)))
+    return Optimized(result, tuple(changes), tuple(warnings))
+
+
+def _simplified(program: Program, solver: Solver) -> tuple[Program, list[Edit]]:
+    made: list[Edit] = []
+    passes = islice(cycle([fold_constants, remove_dead_code]), PASS_LIMIT)
+    idle = 0
+    for each_pass in passes:
+        edits = list(each_pass(_running(program), solver))
+        idle = 0 if edits else idle + 1
+        if idle == 2:
+            break
+        if edits:
+            program = apply_edits(program, edits)
+            made += edits
+    return program, made
+
+
+def _tailored(program: Program, budget: int, solver: Solver) -> tuple[Program, list[Change]]:
+    cloned, versions = clone(program, _running(program), budget)
+    if len(cloned) == len(program):
+        return program, []
+    cloned, edits = _simplified(cloned, solver)
+    running = _running(cloned)
+    names = merge(cloned, versions, running)
+    renaming = Substitution(procedures=names)
+    originals = {version.name: version.original for version in versions}
+    # Of the versions that end with one name, the first stays.
+    kept: dict[str, dict[str, Procedure]] = {}
+    for at in running:
+        kept.setdefault(originals.get(at.name, at.name), {}).setdefault(
+            names.get(at.name, at.name), at
+        )
+    chosen = [at for old in program for at in kept.get(old.name, {"": old}).values()]
+    result = with_procedures(program, map(renaming.procedure, chosen))
+    staying = {at.name for of in kept.values() for at in of.values()}
+    changes = list(_clones(result, versions, names))
+    for kind, name, old, new in edits:
+        if name in staying:
+            renamed = Edit(kind, names.get(name, name), renaming.block(old), renaming.block(new))
+            changes.append(_described(result, renamed))
+    return result, changes
+
+
+def _running(program: Program) -> Program:
+    """The program without the procedures that nothing can call. Their calls must not count."""
+    values = program.procedure_values
+    called = [at.name for at in program if at.public or at.name not in values.open]
+
+    def needed(name: str) -> list[str]:
+        return program.call_graph.callees(name) + [*filter(None, [program[name].parent])]
+
+    names = set(closure([*called, *values.escaped & program.procedures.keys()], needed))
+    if len(names) == len(program):
+        return program
+    return with_procedures(program, (at for at in program if at.name in names))
+
+
+def _published(program: Program, names: Container[str], public: bool) -> Program:
+    return with_procedures(
+        program, (replace(at, public=public) if at.name in names else at for at in program)
+    )
+
+
+def _clones(
+    program: Program, versions: Sequence[Version], names: Mapping[str, str]
+) -> Iterator[Change]:
+    conditions: dict[tuple[str, str], list[str]] = {}
+    for name, original, condition in versions:
+        if names.get(name, original) != original:
+            conditions.setdefault((names[name], original), []).append(str(condition))
+    for (name, original), found in conditions.items():
+        message = f"cloned from {original} for the calls under {', or '.join(found)}"
+        yield Change("cloned", name, program[name].position, message)
+
+
+def _described(program: Program, edit: Edit) -> Change:
+    old, new = (statement_text(program, program[edit.procedure], at) for at in edit[2:])
+    message = _MESSAGES[edit.kind].format(old=old, new=new)
+    return Change(edit.kind, edit.procedure, edit.old.position, message)
