@@ -1,0 +1,35 @@
+import pytest
+
+from aliasflow import parse
+
+PROGRAM = """
+    extern outside
+    global hook: proc
+    proc main()
+      {}
+    end
+    proc apply(value f: proc)
+      call *f()
+    end
+    proc one()
+    end
+    proc two()
+    end"""
+
+
+@pytest.mark.parametrize(
+    ("statements", "callees", "open_procedures"),
+    [
+        ("call apply(&one)\n call two()", ("one",), set()),
+        ("call apply(&one)\n call apply(&two)", ("one", "two"), set()),
+        ("call apply(&one)\n call outside(&two)", ("one",), {"two"}),
+        ("hook = &one\n call apply(hook)\n call two()", ("?", "one"), {"one"}),
+        ("call one()\n call two()", ("?",), {"apply"}),
+    ],
+)
+def test_a_call_through_a_variable_has_every_value_that_may_flow_there(
+    statements, callees, open_procedures
+):
+    program = parse(PROGRAM.format(statements))
+    assert program.callees(program["apply"].calls[0]) == callees
+    assert program.procedure_values.open == open_procedures

@@ -1,0 +1,26 @@
+from aliasflow.tables import compute
+from aliasflow.tables.model import Cell, Erratum, Table
+
+
+def test_lomets_tables_match_the_print_but_for_two_bits():
+    counts = {at.name: (at.cells, at.misprints, at.mismatches) for at in compute("lomet")}
+    assert counts == {
+        "lomet-1": (62, 0, 0),
+        "lomet-2": (943, 2, 0),
+        "lomet-examples": (24, 0, 0),
+        "lomet-fig3": (6, 0, 0),
+        "lomet-fig4": (6, 0, 0),
+        "lomet-pe": (2, 0, 0),
+        "lomet-ue": (2, 0, 0),
+    }
+
+
+def test_a_fault_in_the_engine_would_show_as_mismatches(monkeypatch):
+    monkeypatch.setattr("aliasflow.reach.layout.RR2", lambda names, is_killed: names)
+    assert compute("lomet-1")[0].mismatches > 0
+
+
+def test_an_erratum_excuses_only_the_value_that_it_explains():
+    erratum = Erratum("1", "because")
+    table = Table("t", "t", ["a", "b"], [[Cell("1", "0", erratum), Cell("2", "0", erratum)]])
+    assert (table.misprints, table.mismatches) == (1, 1)
