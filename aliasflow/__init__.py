@@ -10,7 +10,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from aliasflow.cfg import InputError, Notice, Position, Procedure, Program
+    from aliasflow.cfg import (
+        RETURN,
+        STOP,
+        Builder,
+        Exit,
+        InputError,
+        Notice,
+        Position,
+        Procedure,
+        Program,
+        Variable,
+        from_networkx,
+        to_networkx,
+    )
     from aliasflow.conditions import (
         UNALIASED,
         Aliased,
@@ -21,6 +34,7 @@ if TYPE_CHECKING:
         Overlap,
     )
     from aliasflow.frontends import load, parse
+    from aliasflow.frontends.flow import dump
     from aliasflow.reach import (
         Analysis,
         Answer,
@@ -35,13 +49,17 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "RETURN",
+    "STOP",
     "UNALIASED",
     "Aliased",
     "Aliasing",
     "Analysis",
     "Answer",
+    "Builder",
     "Condition",
     "Definition",
+    "Exit",
     "InputError",
     "Interferes",
     "MayAliased",
@@ -54,13 +72,17 @@ __all__ = [
     "Summary",
     "Tailored",
     "Use",
+    "Variable",
     "analyze",
+    "dump",
+    "from_networkx",
     "load",
     "parse",
+    "to_networkx",
 ]
 
 # Each name is loaded on first use, from the first of these packages that exports it.
-_PACKAGES = ("cfg", "conditions", "frontends", "reach")
+_PACKAGES = ("cfg", "conditions", "frontends", "reach", "frontends.flow")
 
 
 def __getattr__(name: str) -> object:

@@ -10,7 +10,14 @@ from aliasflow.cfg.diagnostics import NOWHERE, Position
 
 
 class Mark:
-    """A point in the code that can be jumped to before `Assembler.place` says where it is."""
+    """A point in the code that can be jumped to before `Assembler.place` says where it is.
+
+    >>> code, done = Assembler(), Mark()
+    >>> code.add(Primitive, to=(done,))
+    >>> code.place(done)
+    >>> code.finish()[0].targets
+    (Exit(name='return'),)
+    """
 
     __slots__ = ("meaning",)
 

@@ -55,8 +55,6 @@ class ProcedureValues:
         self._taken: dict[str, set[str]] = defaultdict(set)
         self._stored: set[str] = set()
         movers = self._find_movers()
-        self.in_use = bool(movers)
-        """Whether any block moves or calls a procedure value."""
         self._rooted = self._reachable_from_roots()
         while self._propagate(movers):
             pass
@@ -68,6 +66,8 @@ class ProcedureValues:
         self._stored |= self.escaped
         self.stored_closures = tuple(self._nested(self._stored))
         """The nested procedures whose value may outlast the call that it was made for."""
+        self.has_closures = any(any(self._nested(names)) for names in self._taken.values())
+        """Whether the value of any nested procedure is taken."""
 
     def held_by(self, variable: Variable) -> tuple[str, ...]:
         """The procedures that a variable may hold, with UNKNOWN for any from outside."""
@@ -87,7 +87,7 @@ class ProcedureValues:
 
     def closures(self, call: Call) -> tuple[str, ...]:
         """The nested procedures that may run during a call without being called by name."""
-        if not self._taken:
+        if not self.has_closures:
             return ()
         called = self.callees(call) if call.through else ()
         return tuple(self._nested({*called, *self.passed(call), *self.stored_closures}))

@@ -22,6 +22,8 @@ class Binding(NamedTuple):
     """The variables that are read to set value formals."""
     hosts: frozenset[str]
     """The procedures whose current variables the callee shares with the caller."""
+    with_several_names: tuple[Variable, ...]
+    """The actuals that have a whole name in the callee, and another name too."""
 
     def shares(self, variable: Variable) -> bool:
         """G: whether the caller's variable is global to the callee.
@@ -52,7 +54,15 @@ def bind(program: Program, call: Call, callee: Procedure) -> Binding:
             parts.setdefault(base_of(argument), []).append(formal)
     # A procedure value carries its own generation of its hosts, which may not be the caller's.
     hosts = program.scope(callee).chain[1:] if callee.parent and call.through is None else ()
-    return Binding(callee, whole, parts, tuple(copied), frozenset([host.name for host in hosts]))
+    shared = frozenset([host.name for host in hosts])
+    several = [
+        actual
+        for actual in whole | parts
+        if actual.owner is None
+        or actual.owner in shared
+        or (actual in whole and (actual in parts or len(whole[actual]) > 1))
+    ]
+    return Binding(callee, whole, parts, tuple(copied), shared, tuple(several))
 
 
 def covers(formal: Variable, actual: Variable) -> bool:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Protocol, TypeAlias, cast
 
 from aliasflow.cfg import InputError, Position, Program
+from aliasflow.cfg.collector import collector_paused
 from aliasflow.cfg.diagnostics import unknown_name
 from aliasflow.frontends.merging import merge
 from aliasflow.frontends.request import Request, Settings, raise_error
@@ -34,6 +35,7 @@ class FrontEnd(Protocol):
         """The program in one text."""
 
 
+@collector_paused()
 def load(
     *paths: PathLike | Iterable[PathLike],
     defines: Mapping[str, str] | None = None,
@@ -72,6 +74,7 @@ def load(
     return merge(programs)
 
 
+@collector_paused()
 def parse(text: str, language: str = "flow", *, file: str | None = None) -> Program:
     """Read a program from text in `"flow"`, `"fortran"` or `"pascal"`. `file` names it in messages.
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from aliasflow.cfg import Notice, Procedure, Program
+from aliasflow.cfg.collector import collector_paused
 from aliasflow.reach.callers import Callers
 from aliasflow.reach.engine import Engine
 from aliasflow.reach.options import SET_BUDGET, Options, Precision, Recursion
@@ -74,6 +75,7 @@ class Analysis:
         """Where `"exact"` has so far run past its budget."""
         return tuple(self.engine.tables.warnings.values())
 
+    @collector_paused()
     def solve(self, progress: Callable[[int, int], None] | None = None) -> Analysis:
         """Summarise every procedure now. `progress` is told how many are done, and the total."""
         done = 0

@@ -1,6 +1,6 @@
 """Def, Pre and Use of each arc (S2 to S4), from the primitives and from the callees' summaries."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Protocol
 
 from aliasflow.cfg import Call, Program, Variable
@@ -71,14 +71,6 @@ def questions(
     ]
 
 
-def with_several_names(binding: Binding) -> Iterator[Variable]:
-    """The actuals that one formal's summary under ∅ does not answer for."""
-    for actual, formals in binding.whole.items():
-        if len(formals) > 1 or binding.shares(actual) or actual in binding.parts:
-            yield actual
-    yield from (at for at in binding.parts if at not in binding.whole and binding.shares(at))
-
-
 def call_verdict(callees: Callees, arc: Arc, variable: Variable, by: Iterable[Variable]) -> Verdict:
     """S2 to S4: a callee's effect on one of its caller's variables under I(`by`)."""
     assert arc.binding is not None
@@ -124,7 +116,7 @@ class _Unaliased:
         return self._widened[effect]
 
     def _of_call(self, call: Call, arc: Arc) -> list[Effect]:
-        used, defined = self._of_closures(call)
+        used, defined = self._of_closures(call) if self._closures.exist else ((), ())
         used += call.uses
         binding = arc.binding
         if binding is None:
@@ -155,7 +147,7 @@ class _Unaliased:
         summary, outer_summary = self._callees.summaries(binding.callee.name)
         outer = self._outer_effect(arc, binding, outer_summary)
         formals = summary.effects[arc.exit]
-        several = dict.fromkeys(with_several_names(binding))
+        several = binding.with_several_names
         used: list[Row] = []
         defined: list[Row] = []
         killed: list[Row] = []

@@ -23,6 +23,7 @@ class Closures:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._namesakes: dict[Variable, set[Variable]] = {}
+        self.exist = program.procedure_values.has_closures
         self.all_globals = frozenset(program.globals)
 
     def reached(

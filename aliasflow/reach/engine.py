@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
 
 from aliasflow.cfg import Notice, Program, Variable
+from aliasflow.cfg.collector import collector_paused
 from aliasflow.claims import RR1, RR2
 from aliasflow.conditions.binding import Binding
 from aliasflow.reach.arcs import (
@@ -19,7 +20,6 @@ from aliasflow.reach.arcs import (
     questions,
     unaliased_effects,
     with_rows,
-    with_several_names,
 )
 from aliasflow.reach.body import Body, build_body
 from aliasflow.reach.closures import Closures
@@ -151,7 +151,8 @@ class Engine:
         """Summarise procedures under ∅, with a row of each if one is given, and all they need."""
         tables = self.tables
         pending = list(wanted)
-        self._prepare([name for name, _ in pending if name not in tables.footprints])
+        if unprepared := [name for name, _ in pending if name not in tables.footprints]:
+            self._prepare(unprepared)
         batches: dict[str, dict[Row, None]] = {}
         for name, row in pending:
             if name not in tables.unaliased and name not in batches:
@@ -173,7 +174,7 @@ class Engine:
         body = self.body(name)
         for arc in map(body.arcs.__getitem__, body.call_arcs):
             if arc.binding is not None and arc.exit == ANYWHERE:
-                for actual in with_several_names(arc.binding):
+                for actual in arc.binding.with_several_names:
                     yield from self._asked_at(name, arc.binding, actual)
 
     def _asked_of_callees(self, name: str, rows: Sequence[Row]) -> Iterator[tuple[str, Row]]:
@@ -200,10 +201,9 @@ class Engine:
         same_cycle = graph.rank[caller] == graph.rank[callee]
         return same_cycle and graph.order[callee] >= graph.order[caller]
 
+    @collector_paused()
     def _prepare(self, names: Sequence[str]) -> None:
         """Work out the footprints of some procedures, and of those that they lead to."""
-        if not names:
-            return
         graph, known = self.program.call_graph, self.tables.footprints
         fresh = closure(names, lambda name: (at for at in graph.callees(name) if at not in known))
         known.update((name, Footprint(name)) for name in fresh)
@@ -228,6 +228,7 @@ class Engine:
         tables.footprints[name] = new._replace(outer=Touch(*map(self._intern, new.outer)))
         return new != old
 
+    @collector_paused()
     def _solve(self, batches: dict[str, list[Row]]) -> None:
         tables = self.tables
         fresh = {name for name in batches if name not in tables.unaliased}

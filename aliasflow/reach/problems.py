@@ -13,6 +13,7 @@ from typing import NamedTuple
 from bitarray import bitarray
 
 from aliasflow.cfg import Procedure, Variable
+from aliasflow.cfg.collector import collector_paused
 from aliasflow.reach.engine import Engine
 from aliasflow.reach.folded import FoldedLayout
 from aliasflow.reach.layout import Layout
@@ -63,6 +64,7 @@ class Solved(NamedTuple):
         return union(found, vectors.nothing)
 
 
+@collector_paused()
 def solve_rows(engine: Engine, name: str, problem: Problem, rows: Sequence[Row]) -> Solved:
     """Lay out exactly these rows of a procedure, and solve them."""
     body, effects, uses = engine.body(name), engine.effects(name, rows), problem.backward

@@ -35,7 +35,7 @@ def _edited(old: Program, new: Program) -> set[str]:
     """The procedures whose text changed, or the meaning of whose calls may have."""
     before = old.procedures
     edited = {name for name, found in new.procedures.items() if before.get(name) is not found}
-    if old.procedure_values.in_use or new.procedure_values.in_use:
+    if old.procedure_values is not new.procedure_values or new.procedure_values.has_closures:
         for procedure in new:
             for call in () if procedure.name in edited else procedure.calls:
                 closures = old.procedure_values.closures(call) + new.procedure_values.closures(call)

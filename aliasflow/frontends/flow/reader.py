@@ -1,8 +1,6 @@
 """Reads any number of `.flow` files as one program."""
 
-import gc
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,26 +13,13 @@ from aliasflow.frontends.request import Request
 from aliasflow.frontends.source import read_source
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Reading makes few cycles, and a search for them takes a third of the time on a large file."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 def parse(text: str, file: str = "<text>") -> Program:
     """The program in one text.
 
     >>> parse("proc p(x, value n)\\n  x = n + 1\\nend")["p"].blocks[0].uses
     (<value p::n>,)
     """
-    with _collector_paused():
-        return _link([parse_unit(text, file)])
+    return _link([parse_unit(text, file)])
 
 
 def read(request: Request) -> list[Program]:
@@ -54,12 +39,10 @@ def read(request: Request) -> list[Program]:
             request.on_error(error)
 
 
-@_collector_paused()
 def _read_unit(path: Path) -> tuple[str, Unit]:
     return str(path), parse_unit(read_source(path), str(path))
 
 
-@_collector_paused()
 def _link(units: Sequence[Unit], *, incomplete: bool = False) -> Program:
     """A procedure whose name an earlier file has used gets another, which its own file calls."""
     linker = Linker(units, incomplete=incomplete)
