@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from aliasflow.cli.conditions import ConditionOptions, condition_options, listed
+from aliasflow.cli.destination import STANDARD_OUTPUT, output_option, write_bytes
 from aliasflow.cli.options import analysis_options, chosen_procedure, example, procedure_option
 
 if TYPE_CHECKING:
@@ -36,13 +38,7 @@ _FORMAT_OF_SUFFIX = {".dot": "dot", ".gv": "dot", ".json": "json", ".svg": "svg"
     "--var", "variables", multiple=True, metavar="NAME,...", help="Show these on every arc."
 )
 @condition_options
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(dir_okay=False, allow_dash=True),
-    default="-",
-    help="Write here. The suffix picks the format.",
-)
+@output_option(STANDARD_OUTPUT, "Write here, in the format that the suffix names.")
 @click.option(
     "--format",
     "output_format",
@@ -68,6 +64,8 @@ def graph(
     from aliasflow.report.graphs.calls import binding_drawing, call_drawing
 
     output_format = output_format or _format_of(output)
+    if (output_format, output) == ("png", STANDARD_OUTPUT) and sys.stdout.isatty():
+        raise click.UsageError("a PNG is not for a terminal: give -o FILE")
     program = analysis.program
     if kind == "cfg":
         flow = analysis[chosen_procedure(program, name).name]
@@ -78,7 +76,7 @@ def graph(
         drawing = call_drawing(program, None if name is None else program[name], analysis)
     else:
         drawing = binding_drawing(program, None if name is None else program[name])
-    _write(_encoded(drawing, output_format), output, binary=output_format == "png")
+    write_bytes(_encoded(drawing, output_format), output)
 
 
 def _format_of(output: str) -> str:
@@ -126,11 +124,3 @@ def _encoded(drawing: Drawing, output_format: str) -> bytes:
         return (json.dumps(drawing_json(drawing), indent=2) + "\n").encode()
     dot = dot_text(drawing)
     return rendered(dot, output_format) if output_format in ("svg", "png") else dot.encode()
-
-
-def _write(content: bytes, output: str, *, binary: bool) -> None:
-    with click.open_file(output, "wb") as file:
-        if binary and file.isatty():
-            raise click.UsageError("a PNG is not for a terminal: give -o FILE")
-        file.write(content)
-        file.flush()

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from aliasflow.cli.destination import STANDARD_OUTPUT, output_option, write_bytes
 from aliasflow.cli.options import (
     analysis_options,
     chosen_procedures,
@@ -22,15 +23,8 @@ if TYPE_CHECKING:
 
 @click.command(epilog=example("report pcom.pas -o report.html", "report lapack/SRC --proc dgesv"))
 @procedures_option
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(dir_okay=False, allow_dash=True),
-    default="report.html",
-    show_default=True,
-    help="Write the page here.",
-)
-@click.option("--notes", is_flag=True, help="Show the findings that are only notes too.")
+@output_option("report.html", "Write the page here.  [default: report.html]")
+@click.option("--notes", is_flag=True, help="Also the rules that are notes.")
 @click.option(
     "--limit",
     type=click.IntRange(min=1),
@@ -76,11 +70,9 @@ def report(
         data, omissions = explorer_document(
             analysis, coverage, findings, sources.lines, progress=on_progress
         )
-    with click.open_file(output, "wb") as file:
-        file.write(page_html(_title(), data).encode())
-        file.flush()
+    write_bytes(page_html(_title(), data).encode(), output)
     warn([*sources.warnings, *omissions, *[Notice(coverage.notice)] * bool(coverage.notice)])
-    if output == "-":
+    if output == STANDARD_OUTPUT:
         return
     covered = [procedure.name for procedure in coverage.procedures]
     if output_format == "json":

@@ -1,14 +1,15 @@
 """The definitions that each use sees, under ∅ and under each aliasing that the page offers."""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
+from typing import NamedTuple
 
-from aliasflow.cfg import Exit
+from aliasflow.cfg import Exit, Variable
 from aliasflow.cfg.limits import over_limit
 from aliasflow.conditions import UNALIASED, Aliasing, Condition
 from aliasflow.reach import Answer, Definition, Summary
 from aliasflow.report.explorer.statements import ON_RETURN, Fact, Numbering, Statements
-from aliasflow.report.queries import Json
+from aliasflow.report.text import printable
 
 # Chains can be quadratic in the size of a procedure.
 MOST_LINKS = 3_000_000
@@ -17,36 +18,56 @@ _Seen = tuple[bool, tuple[int, ...]]
 """Whether an answer is exact, and the numbers of its definitions."""
 
 
+class Differences(NamedTuple):
+    """A condition, and the new answer of each use and summary that it changes, by number."""
+
+    condition: str
+    sees: tuple[tuple[int, int], ...]
+    summaries: tuple[tuple[int, str], ...]
+
+
 class Chains:
     """Equal sets are stored once, and an aliasing stores only what differs from ∅."""
 
     def __init__(self, statements: Statements) -> None:
         self._statements = statements
-        self._flow = statements.flow
+        self._flow = flow = statements.flow
+        self._footprint = flow.analysis.engine.footprint(flow.procedure.name)
         self._links = 0
+        # Calls that differ in their aliasing still agree on the condition of most variables.
+        self._seen = cache(self._find_seen)
+        self._summary = cache(lambda name, under: summary_code(flow.summary(name, under=under)))
+        self._summarised = list(flow.summaries())
         self.sets = Numbering[_Seen]()
         self.unaliased = [self._seen(use, UNALIASED) for use in statements.uses]
         """For each use, the number of the set that it sees."""
-        self.summaries = self._flow.summaries()
 
-    def differences(self, aliasing: Aliasing) -> Json:
-        """The uses and the summaries whose answers change under an aliasing, and their answers."""
-        condition_on = cache(aliasing.condition)
-        seen = {}
-        for number, use in enumerate(self._statements.uses):
-            if condition := condition_on(use[1]):
-                found = self._seen(use, condition)
-                if found != self.unaliased[number]:
-                    seen[str(number)] = found
-        summaries = {
-            str(number): summary_code(found)
-            for number, (name, unaliased) in enumerate(self.summaries.items())
-            if (condition := condition_on(name))
-            and (found := self._flow.summary(name, under=condition)) != unaliased
-        }
-        return {"sees": seen, "summaries": summaries}
+    def differences(self, aliasing: Aliasing) -> Differences:
+        """The answers that change under an aliasing."""
+        on = cache(partial(self._condition, aliasing))
+        uses = enumerate(self._statements.uses)
+        sees = ((at, self._seen(use, on(use[1]))) for at, use in uses if on(use[1]))
+        summaries = (
+            (at, code)
+            for at, name in enumerate(self._summarised)
+            if (code := self._summary(name, on(name))) != self._summary(name, UNALIASED)
+        )
+        return Differences(
+            printable(aliasing.restricted(self._matters)),
+            tuple((at, seen) for at, seen in sees if seen != self.unaliased[at]),
+            tuple(summaries),
+        )
 
-    def _seen(self, use: Fact, under: Condition) -> int:
+    def _condition(self, aliasing: Aliasing, name: str) -> Condition:
+        """A possible alias that is never touched would add only its own entry to each set."""
+        whole, scope = aliasing.condition(name), self._statements.scope
+        possible = frozenset(other for other in whole.may_aliased if self._matters(scope[other]))
+        return Condition(whole.aliased, whole.interferes, possible)
+
+    def _matters(self, variable: Variable) -> bool:
+        return variable.owner == self._flow.procedure.name or self._footprint.touches(variable)
+
+    def _find_seen(self, use: Fact, under: Condition) -> int:
         statements = self._statements
         answers = list(self._answers(use, under))
         self._links += sum(map(len, answers))

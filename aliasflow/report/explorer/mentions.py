@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from aliasflow.cfg import Call, Position, Procedure, Program
+from aliasflow.cfg import Call, Position, Procedure, Program, Variable
 from aliasflow.frontends.flow.spelling import parts_of
 from aliasflow.report.explorer.statements import ON_ENTRY, Statements
 from aliasflow.report.explorer.words import Word
@@ -12,6 +12,7 @@ from aliasflow.report.explorer.words import Word
 _Point = tuple[int, int]
 """A line, and an index into it."""
 _END_OF_FILE = (2**62, 0)
+_WORDS_BEFORE, _LINES_AFTER = 4, 16
 
 
 class Stretch(NamedTuple):
@@ -52,12 +53,26 @@ def stretches(program: Program) -> dict[str, list[Stretch]]:
 
 
 def _positions(procedure: Procedure) -> list[Position]:
-    things = (procedure, *procedure.variables, *procedure.blocks)
-    return [thing.position for thing in things if thing.position.line]  # type: ignore[attr-defined]
+    positions = [procedure.position, *(variable.position for variable in procedure.variables)]
+    positions += (block.position for block in procedure.blocks)
+    return [position for position in positions if position.line]
 
 
 def _point(position: Position) -> _Point:
     return position.line, max(position.column - 1, 0)
+
+
+def lines_of(stretch: Stretch, words: Sequence[Word], mentions: Sequence[Mention]) -> range:
+    """The lines to show for a stretch, with the `begin` before it and the `end` after it."""
+    first = stretch.start[0]
+    before = bisect_left(words, stretch.start)
+    for word in words[max(before - _WORDS_BEFORE, 0) : before][::-1]:
+        if word.text.lower() not in ("begin", "repeat", "while", "with", "for"):
+            break
+        first = word.line
+    last = max([stretch.last[0], *(mention.word.line for mention in mentions)])
+    after = bisect_left(words, (min(last + _LINES_AFTER, stretch.end[0]), 0))
+    return range(first, max(last, words[after - 1].line if after else 0) + 1)
 
 
 def mentions_in(stretch: Stretch, words: Sequence[Word], statements: Statements) -> list[Mention]:
@@ -113,11 +128,21 @@ class _Names:
         self._scope = statements.scope
         self._ignores_case = statements.flow.procedure.language.ignores_case
         self._variables = statements.named_in(number)
+        synonyms = statements.flow.procedure.synonyms if number == ON_ENTRY else ()
+        self._synonyms = {variable for _, variable in synonyms}
         self._callees = {name.rpartition("::")[2] for name in statements.callees(number)}
 
     def variable(self, word: Word) -> str | None:
         variable = self._scope.get(self._spelling(word))
-        return None if variable is None else self._variables.get(variable)
+        if variable is None or (self.number == ON_ENTRY and not self._declares(word, variable)):
+            return None
+        return self._variables.get(variable)
+
+    def _declares(self, word: Word, variable: Variable) -> bool:
+        """Among declarations, a field of a record may well be spelt as some outer variable is."""
+        procedure = self._scope.chain[0]
+        is_own = variable.owner == procedure.name or variable in self._synonyms
+        return is_own or _point(variable.position) == (word.line, word.start)
 
     def is_callee(self, word: Word) -> bool:
         return self._spelling(word).rpartition("::")[2] in self._callees

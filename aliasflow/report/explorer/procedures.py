@@ -1,20 +1,17 @@
 """All that the page knows of one procedure. `assets/model.js` says what each field means."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 
 from aliasflow.cfg import InputError, Notice, Position, Role
 from aliasflow.checks import safe_aliases
-from aliasflow.conditions import Aliasing
 from aliasflow.reach import ProcedureFlow, Tailored
-from aliasflow.report.explorer.chains import Chains, summary_code
+from aliasflow.report.explorer.chains import Chains, Differences, summary_code
 from aliasflow.report.explorer.files import Files
-from aliasflow.report.explorer.mentions import Mention, Stretch, mentions_in
+from aliasflow.report.explorer.mentions import Mention, Stretch, lines_of, mentions_in
 from aliasflow.report.explorer.statements import Fact, Numbering, Statements
 from aliasflow.report.queries import Json, role_of
 from aliasflow.report.text import printable
-
-# Lines after a procedure's last statement that are shown with it, to take in its `end`.
-_LINES_AFTER = 8
 
 
 class ProcedurePage:
@@ -56,11 +53,10 @@ class ProcedurePage:
         file = stretch.file
         words = self._files.scanned(file, self._flow.procedure.language.name).words
         mentions = mentions_in(stretch, words, self._statements)
-        last = max([stretch.last[0], *(mention.word.line for mention in mentions)])
-        last = max(last, min(last + _LINES_AFTER, stretch.end[0] - 1))
+        lines = lines_of(stretch, words, mentions)
         return {
-            "place": self._files.place(Position(file, stretch.start[0])),
-            "last": last,
+            "place": self._files.place(Position(file, lines[0])),
+            "last": lines[-1],
             "mentions": [self._mention(file, mention) for mention in mentions],
         }
 
@@ -73,12 +69,12 @@ class ProcedurePage:
         return [[statement, self._variables[name]] for statement, name in facts]
 
     def _answers(self, calls: Sequence[Tailored]) -> Json:
-        worst_case = _worst_case(self._flow)
-        numbers = Numbering[Aliasing]()
-        choices = [numbers[aliasing] for aliasing in (worst_case, *(at.condition for at in calls))]
+        numbers = Numbering[Differences]()
         try:
             chains = Chains(self._statements)
-            aliasings = [{"condition": printable(at), **chains.differences(at)} for at in numbers]
+            number_of = cache(lambda aliasing: numbers[chains.differences(aliasing)])
+            choices = [number_of(call.aliasing) for call in calls]
+            worst_case = number_of(self._flow.worst_case())
         except InputError as error:
             self.warnings.append(Notice(f"{error.message}; it has no marks", error.position))
             return {"omitted": printable(error.message), "summaries": self._summaries()}
@@ -87,11 +83,14 @@ class ProcedurePage:
             "sets": [[int(exact), *members] for exact, members in chains.sets],
             "sees": chains.unaliased,
             "summaries": self._summaries(),
-            "aliasings": aliasings,
-            "worstCase": choices[0],
+            "aliasings": [
+                {"condition": condition, "sees": dict(sees), "summaries": dict(summaries)}
+                for condition, sees, summaries in numbers
+            ],
+            "worstCase": worst_case,
             "calls": [
                 [printable(at.caller.procedure.name), *self._files.place(at.call.position), number]
-                for at, number in zip(calls, choices[1:], strict=True)
+                for at, number in zip(calls, choices, strict=True)
             ],
         }
 
@@ -114,10 +113,3 @@ class ProcedurePage:
             "reasons": list(map(printable, reasons)),
             "assumed": list(map(printable, matrix.assumed)),
         }
-
-
-def _worst_case(flow: ProcedureFlow) -> Aliasing:
-    """M over the formals and what the procedure touches. Other names would add only their entry."""
-    name = flow.procedure.name
-    footprint = flow.analysis.engine.footprint(name)
-    return flow.worst_case().restricted(lambda at: at.owner == name or footprint.touches(at))

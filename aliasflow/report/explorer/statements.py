@@ -82,9 +82,11 @@ class Statements:
         return self.scope[name].role is not Role.TEMPORARY
 
     def named_in(self, number: int) -> dict[Variable, str]:
-        """The variables that a statement mentions. Those of the entry are the declared ones."""
-        named = [at for block in self.all[number].blocks for at in variables_named(block)]
-        variables = self.flow.procedure.variables if number == ON_ENTRY else named
+        """The variables that a statement mentions. The entry has all of the procedure's."""
+        procedure = self.flow.procedure
+        blocks = procedure.blocks if number == ON_ENTRY else self.all[number].blocks
+        variables = [at for block in blocks for at in variables_named(block)]
+        variables += procedure.variables if number == ON_ENTRY else ()
         return {at: self.scope.name_of(at) for at in variables if at.role is not Role.TEMPORARY}
 
     def callees(self, number: int) -> list[str]:

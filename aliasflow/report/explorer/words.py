@@ -50,8 +50,9 @@ def scan(lines: Sequence[str], file: str, language: str) -> Scanned:
     is_fixed = language == "fortran" and PurePath(file).suffix.lower() not in _FREE_SUFFIXES
     form = "fixed" if is_fixed else "flow" if file.lower().endswith(".flow") else language
     comment, skipped, assignment = _FORMS.get(form, _FORMS["flow"])
+    word = _FLOW_WORD if form == "flow" else _WORD
     pattern = (
-        rf"(?P<comment>{comment})|{skipped}|\d\w*|(?P<word>{_FLOW_WORD if form == 'flow' else _WORD})"
+        rf"(?P<comment>{comment})|{skipped}|\d\w*|(?P<word>{word})"
         rf"|(?P<assign>{assignment})|(?P<open>[(\[])|(?P<close>[)\]])|(?P<end>;)"
     )
     starts = [0, *accumulate(len(line) + 1 for line in lines)]

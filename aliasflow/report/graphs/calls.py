@@ -32,7 +32,8 @@ def call_drawing(
                     pair = (caller, call.callee.procedure.name)
                     conditions.setdefault(pair, {})[str(call.condition)] = None
     nodes = [_procedure_node(program, name, focus) for name in names]
-    edges = [Edge(*pair, list(conditions.get(pair, ())), (), pair in conditions) for pair in pairs]
+    edges = [Edge(caller, to, list(conditions.get((caller, to), ()))) for caller, to in pairs]
+    edges = [edge._replace(focus=bool(edge.notes)) for edge in edges]
     notes = ["A heavy arrow passes aliases."] * bool(conditions)
     notes += ["A dashed procedure has no source."] * any(at.kind == "external" for at in nodes)
     title = "call graph" + (f" around {focus.name}" if focus else "")

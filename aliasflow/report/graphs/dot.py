@@ -17,6 +17,7 @@ _FACTS_IN_A_ROW = 3
 # A picture cuts what is longer than these short, and says so. JSON has it all.
 _MOST_FACTS, _MOST_LINES = 12, 12
 _LONGEST_NAME = 200
+_NOT_IN_XML = re.compile("[\ufffe\uffff]")
 _Item = TypeVar("_Item")
 
 _BOX = f'style="rounded,filled", fillcolor="{_PAPER}"'
@@ -154,7 +155,7 @@ def _lines(text: str, width: int = _TEXT_WIDTH) -> list[str]:
 
 def _escaped(text: object) -> str:
     """Graphviz reads entities in a label, and also escapes such as `\\N`."""
-    shown = printable(text)
+    shown = _NOT_IN_XML.sub(lambda found: ascii(found[0])[1:-1], printable(text))
     if len(shown) > _LONGEST_NAME:
         shown = shown[:_LONGEST_NAME] + "…"
     return html.escape(shown).replace("\\", "\\\\").replace("]", "&#93;")

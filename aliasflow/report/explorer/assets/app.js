@@ -19,8 +19,8 @@ class Explorer {
 
   options() {
     const options = this.answers.choices.map(({ label, caller, aliasing }, value) => {
-      const hint = caller && aliasing.condition !== "∅" ? ` · ${aliasing.condition}` : "";
-      return element("option", { value }, label + (hint.length > 48 ? `${hint.slice(0, 48)}…` : hint));
+      const passesAliases = caller && aliasing.condition !== UNALIASED.condition;
+      return element("option", { value }, label, passesAliases && " (aliases)");
     });
     const calls = options.splice(2);
     return [options, calls.length > 0 && element("optgroup", { label: counted(calls.length, "call site") }, calls)];
@@ -32,7 +32,8 @@ class Explorer {
     this.changed = this.answers.changedUses(choice.aliasing);
     const number = this.answers.choices.indexOf(choice);
     byId("aliasing").value = number;
-    fill(byId("condition"), condition).title = condition;
+    const none = condition === UNALIASED.condition && quiet(" no two names are one variable");
+    fill(byId("condition"), condition, none).title = condition;
     const onclick = () => {
       this.select(null);
       this.source.step(1);

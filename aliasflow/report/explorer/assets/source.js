@@ -121,7 +121,7 @@ class SourceView {
     }
     for (const statement of selection?.statements ?? []) this.decorate(this.rowOf(statement), "visited");
     for (const fact of changed) this.markFact(fact, USES, ["changed"], "≠", !selection?.fact);
-    keepTabStop(this.root, ".token, button");
+    for (const first of [".token", SOURCE_ITEMS]) keepTabStop(this.root, first);
   }
 
   markFact(fact, roles, classes, sign, mayAddTag = true) {
