@@ -7,13 +7,13 @@ procedure and every call. The compiler is `fpc -Miso`. Each figure is a median C
 """
 
 import argparse
-import resource
 import shutil
-import subprocess
 import tempfile
 from pathlib import Path
 from statistics import median
 from time import process_time
+
+from measure import process_cost
 
 from aliasflow import load
 from aliasflow.effects import side_effects
@@ -21,17 +21,12 @@ from aliasflow.effects import side_effects
 
 def compile_once(source: Path, *options: str) -> float:
     """The CPU time of the compiler, with any linker that it starts."""
-
-    def spent() -> float:
-        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return usage.ru_utime + usage.ru_stime
-
     with tempfile.TemporaryDirectory() as folder:
-        copy, start = shutil.copy(source, folder), spent()
-        subprocess.run(
-            ["fpc", "-Miso", *options, copy], cwd=folder, check=True, capture_output=True
-        )
-        return spent() - start
+        copy = Path(shutil.copy(source, folder))
+        cost = process_cost(["fpc", "-Miso", *options, copy], cwd=folder)
+        if not copy.with_suffix(".o").exists():
+            raise SystemExit(f"fpc cannot compile {source}")
+        return cost.seconds
 
 
 def analyse_once(source: Path) -> tuple[float, float]:

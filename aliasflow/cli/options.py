@@ -95,14 +95,14 @@ def source_options(command: Command) -> Command:
             "defines",
             multiple=True,
             metavar="NAME[=VALUE]",
-            help="Define a Fortran preprocessor macro.",
+            help="Define a preprocessor macro.",
         ),
         click.option(
             "-I",
             "include_dirs",
             multiple=True,
             metavar="DIR",
-            help="Look here for Fortran include files.",
+            help="Look here for include files.",
         ),
         click.option(
             "--fixed-line-length",

@@ -47,9 +47,10 @@ def load(
 ) -> Program:
     """Read files and folders as one program. The suffix picks the front end.
 
-    `defines`, `include_dirs` and `fixed_line_length` are for Fortran. An `executor` parses files
-    in parallel. A bad file raises `InputError`, unless `on_error` takes the error and returns;
-    then the file is left out. `progress` is told the number of files read, and the total.
+    `defines` and `include_dirs` are for the preprocessor, and `fixed_line_length` is for Fortran.
+    An `executor` parses files in parallel. A bad file raises `InputError`, unless `on_error` takes
+    the error and returns; then the file is left out. `progress` is told the number of files read,
+    and the total.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:

@@ -4,17 +4,12 @@ import json
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 
-from aliasflow.cli import main
 from aliasflow.effects import METHODS
+from tests.support.command_line import aliasflow
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 ACCOUNTS, QUEENS = str(EXAMPLES / "accounts.pas"), str(EXAMPLES / "queens.pas")
-
-
-def aliasflow(*arguments):
-    return CliRunner().invoke(main, arguments)
 
 
 def test_each_procedure_and_call_has_its_three_sets():
@@ -75,9 +70,17 @@ def test_bad_options_are_refused(options, message):
     [
         (["summary", "--proc", "Safe"], "column"),
         (["dump"], "in search"),
+        (["intents", "--proc", "show"], "b"),
+        (["solve", "--analysis", "live", "--proc", "safe"], "column"),
         (["effects", "--calls", "--proc", "place"], "call of show"),
     ],
 )
 def test_the_commands_read_pascal(command, expected):
     result = aliasflow(*command, QUEENS)
     assert (result.exit_code, expected in result.stdout) == (0, True)
+
+
+def test_check_finds_the_transfer_from_an_account_to_itself():
+    result = aliasflow("check", ACCOUNTS, "--format", "json")
+    found = [(at["rule"], at["line"]) for at in json.loads(result.stdout)["findings"]]
+    assert found == [("alias-hazard", 30)]

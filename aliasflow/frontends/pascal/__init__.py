@@ -1,23 +1,24 @@
 """The front end for ISO 7185 Pascal. Each file is one program."""
 
+from functools import partial
 from pathlib import Path
 
 from aliasflow.cfg import Program
 from aliasflow.frontends.pascal.declarations import translate
-from aliasflow.frontends.pascal.text import Source
-from aliasflow.frontends.request import Request
+from aliasflow.frontends.pascal.text import preprocessed
+from aliasflow.frontends.request import Request, Settings
 from aliasflow.frontends.source import read_source
 
 
 def read(request: Request) -> list[Program]:
     """The program in each requested file."""
-    return list(request.map(_read_file))
+    return list(request.map(partial(_read_file, request.settings)))
 
 
 def parse(text: str, file: str) -> Program:
     """The program in one text."""
-    return translate(Source(text, file))
+    return translate(preprocessed(text, file, Settings()))
 
 
-def _read_file(path: Path) -> Program:
-    return parse(read_source(path), str(path))
+def _read_file(settings: Settings, path: Path) -> Program:
+    return translate(preprocessed(read_source(path), str(path), settings))

@@ -43,7 +43,7 @@ def translate(source: Source) -> Program:
     # The portable compilers predeclare their program parameters, as ISO does these two.
     files = ["input", "output", *map(str, getattr(parameters, "children", ()))]
     names = Environment(source, [*FUNCTIONS, *PROCEDURES, *LIBRARY], files)
-    names.notices += notices
+    names.notices += [*source.notices, *notices]
     return _Translation(names).program(name, parameters, block)
 
 

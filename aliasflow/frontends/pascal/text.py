@@ -4,7 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from aliasflow.cfg import InputError, Position
+from aliasflow.cfg import InputError, Notice, Position
+from aliasflow.frontends.preprocessor import Preprocessor
+from aliasflow.frontends.request import Settings
 
 # ISO 7185 lets either bracket close a comment. Later dialects want the one that opened it.
 _ISO_COMMENT = r"(?:\{|\(\*).*?(?:\}|\*\))"
@@ -12,6 +14,7 @@ _PAIRED_COMMENT = r"\{.*?\}|\(\*.*?\*\)"
 _SYMBOLS = {"(.": "[ ", ".)": " ]", "@": "^"}
 # Each of these changes which text is compiled, so to skip it as a comment would misread the file.
 _DIRECTIVE = re.compile(r"(?:\{|\(\*)(\$(?:if[a-z]*|include|i(?= +[^\s+-])))\s", re.IGNORECASE)
+_PREPROCESSOR_LINE = re.compile(r"^[ \t]*#[ \t]*(?:if|ifn?def|define|include)\b", re.MULTILINE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +24,7 @@ class Source:
     text: str
     file: str
     origins: Sequence[Position] = ()
+    notices: Sequence[Notice] = ()
 
     def position(self, line: int, column: int) -> Position:
         """Where a place in `text` is in the user's files."""
@@ -32,6 +36,19 @@ class Source:
         """The same for the character at an offset."""
         line = self.text.count("\n", 0, offset) + 1
         return self.position(line, offset - self.text.rfind("\n", 0, offset))
+
+
+def preprocessed(text: str, file: str, settings: Settings) -> Source:
+    """A file's text, by way of the C preprocessor if it has lines for that."""
+    if not _PREPROCESSOR_LINE.search(text):
+        return Source(text, file)
+    preprocessor = Preprocessor(settings)
+    lines = list(preprocessor.lines(text, file))
+    for name, notice in preprocessor.missing.items():
+        cause = f"include file {name!r} is missing; give its folder with -I"
+        raise InputError(cause, notice.position)
+    origins = [Position(origin, number) for origin, number, _ in lines]
+    return Source("\n".join(line for _, _, line in lines), file, origins, preprocessor.notices)
 
 
 def plain_text(source: Source, *, paired_comments: bool) -> str:

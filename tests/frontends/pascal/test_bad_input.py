@@ -115,6 +115,22 @@ def test_text_after_the_program_is_not_skipped_in_silence():
     assert str(warning) == "t.pas:3:1: the text after the program's final 'end.' is not read"
 
 
+def test_preprocessor_lines_are_obeyed_and_places_are_those_of_the_files(tmp_path):
+    (tmp_path / "names.inc").write_text("{ names }\nvar wide: integer;\n")
+    main = tmp_path / "t.pas"
+    main.write_text(
+        '#include "names.inc"\nbegin\n#ifdef W\nwide := W\n#else\nslim := 1\n#endif\nend.'
+    )
+    program = load(main, defines={"W": "64"})
+    assert (program["main"].blocks[0].value, program["main"].blocks[0].position.line) == (64, 4)
+    assert program.globals[0].position == (str(tmp_path / "names.inc"), 2, 5)
+    with pytest.raises(InputError, match=r"t\.pas:6:1: undeclared name 'slim'"):
+        load(main)
+    (tmp_path / "names.inc").unlink()
+    with pytest.raises(InputError, match=r"t\.pas:1:1: include file 'names\.inc' is missing"):
+        load(main)
+
+
 def nested(depth):
     head = "var n: integer; a: array [1..1] of integer;"
     head += "function f(n: integer): integer; begin f := n end;"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from aliasflow.cfg import InputError, Intent, Notice
 from aliasflow.frontends.fortran.syntax.units import Unit, UnitBuilder
 from aliasflow.frontends.fortran.text.forms import fixed_form, free_form
-from aliasflow.frontends.fortran.text.preprocessor import Preprocessor, SourceLine
+from aliasflow.frontends.preprocessor import Preprocessor, SourceLine
 from aliasflow.frontends.request import Settings
 from aliasflow.frontends.source import read_source
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from aliasflow.cfg import InputError, Notice, Position
-from aliasflow.frontends.fortran.text.preprocessor import SourceLine
+from aliasflow.frontends.preprocessor import SourceLine
 
 SourceStatement: TypeAlias = tuple[Position, str, str]
 """Where a statement starts, its label or "", and its text, in which every string is `''`."""

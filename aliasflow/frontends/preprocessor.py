@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from aliasflow.cfg import InputError, Notice, Position, limits
-from aliasflow.frontends.fortran.text.macros import Macros, UnclosedArgumentsError
+from aliasflow.frontends.macros import Macros, UnclosedArgumentsError
 from aliasflow.frontends.request import Settings
 from aliasflow.frontends.source import read_source
 
