@@ -54,10 +54,11 @@ class Invocation(NamedTuple):
 
 
 class Step(NamedTuple):
-    """Any one of some calls, or none of them if it is `skippable`."""
+    """Any one of some calls, or none if it is `skippable`, or any number if it `repeats`."""
 
     options: tuple[Invocation, ...]
     skippable: bool = False
+    repeats: bool = False
 
     @property
     def arguments(self) -> list[Expression]:
@@ -96,8 +97,8 @@ class Body:
         self.steps: list[Step] = []
         self.reads: list[Expression] = []
         """What locates the operands, where their form in the model cannot say it."""
-        self.optional = self.repeated = False
-        """The waiting calls may be left out, or made many times."""
+        self.optional = False
+        """The waiting calls may be left out, as operands of .AND. and .OR. are."""
         self.masks = 0
         """How many WHERE constructs are open."""
         self.formula_depth = self.expanded = 0
@@ -212,8 +213,12 @@ class Body:
 
     def call(self, step: Step) -> None:
         """Lay down a call that is a statement."""
-        self.flush(_evaluated(step.arguments) if self.steps else ())
-        self._lay(step)
+        if step.repeats:
+            self.flush(_evaluated(step.arguments))
+            self._lay_unordered([step], ())
+        else:
+            self.flush(_evaluated(step.arguments) if self.steps else ())
+            self._lay(step)
 
     def _add(self, kind: Callable[..., Block], to: Sequence[Destination], **fields: Any) -> None:
         self.code.add(kind, to=to, position=self.position, **fields)
@@ -224,12 +229,12 @@ class Body:
             steps, self.steps = self.steps, []
             quiet = self.translation.quiet
             calls = [call for step in steps for call in step.options]
-            if not self.repeated and all(quiet.issuperset(call.callees) for call in calls):
+            if all(quiet.issuperset(call.callees) for call in calls):
                 for step in steps:
                     self._lay(step)
             else:
                 self._lay_unordered(steps, variables_read(*operands, *self.reads))
-        self.optional = self.repeated = False
+        self.optional = False
         if self.reads:
             reads, self.reads = variables_read(*self.reads), []
             self._add(Primitive, (NEXT,), uses=reads)
@@ -242,11 +247,11 @@ class Body:
         )
         top, done = Mark(), Mark()
         orders: list[Sequence[Step]] = [steps]
-        if self.repeated or len(steps) > (1 if self.optional else 2):
-            orders = [[step] for step in steps]
+        loops = any(step.repeats for step in steps)
+        if loops or len(steps) > (1 if self.optional else 2):
+            orders, loops = [[step] for step in steps], True
         elif len(steps) == 2 and not _needs(steps[1], steps[0]):
             orders.append(steps[::-1])
-        loops = self.repeated or len(orders[0]) < len(steps)
         starts = [Mark() for _ in orders]
         skips = [done] if loops or self.optional else []
         self.code.place(top)

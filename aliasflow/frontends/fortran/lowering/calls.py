@@ -82,7 +82,7 @@ def _result(candidate: Candidate) -> Value:
     if not isinstance(result, Value):
         return ANYTHING
     rank = result.rank
-    if "elemental" in routine.scope.unit.header.prefixes:
+    if routine.is_elemental:
         for actual in candidate.actuals:
             rank = combined_rank(rank, actual.value.rank)
     return result._replace(rank=rank)
@@ -129,7 +129,15 @@ def _step(
                 options[alike[0]] = option._replace(callees=callees)
             else:
                 options.append(option)
-    return Step(tuple(options), skippable)
+    return Step(tuple(options), skippable, any(map(_runs_for_each_element, candidates)))
+
+
+def _runs_for_each_element(candidate: Candidate) -> bool:
+    """Whether it is an elemental call whose turns can see each other's effects."""
+    callee = candidate.callee
+    if not isinstance(callee, Routine) or callee.is_pure or not callee.is_elemental:
+        return False
+    return any(actual.value.rank != 0 for actual in candidate.actuals)
 
 
 def _invocations(

@@ -133,13 +133,12 @@ def _fits(candidate: Candidate) -> bool:
     values = in_order(dummies, candidate.actuals)
     if values is None or len(values) > len(dummies):
         return False
-    elemental = "elemental" in routine.scope.unit.header.prefixes
     for dummy, value in zip(dummies, values, strict=True):
         formal = routine.scope.symbols[dummy]
         if value is None and not is_optional(routine, dummy):
             return False
         if value is not None and isinstance(formal, Value):
-            ranked = value.rank is not None and formal.rank is not None and not elemental
+            ranked = value.rank is not None and formal.rank is not None and not routine.is_elemental
             if (ranked and value.rank != formal.rank) or _differ(value.type, formal.type):
                 return False
     return True

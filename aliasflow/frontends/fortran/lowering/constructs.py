@@ -10,7 +10,7 @@ from aliasflow.frontends.fortran.lowering.body import Body
 from aliasflow.frontends.fortran.lowering.expressions import evaluate, place
 from aliasflow.frontends.fortran.lowering.scopes import leave_scope
 from aliasflow.frontends.fortran.lowering.unread import misread
-from aliasflow.frontends.fortran.lowering.values import converted, opaque
+from aliasflow.frontends.fortran.lowering.values import converted, locators, opaque
 from aliasflow.frontends.fortran.names.constants import resolve
 from aliasflow.frontends.fortran.names.symbols import INTEGER, LOGICAL, NOTHING, Scope, Type, Value
 from aliasflow.frontends.fortran.syntax.nodes import (
@@ -144,11 +144,14 @@ def _select(body: Body, begin: Begin) -> Handler:
     name: Syntax | None = None
     if begin.kind == "select":
         selector = _held(body, evaluate(body, operand))
-        body.primitive([selector.expression])
+        body.primitive()
     else:
         name, operand = operand if isinstance(operand, Keyword) else (operand, operand)
-        selector = _associated(body, operand)
-        body.primitive([selector.expression] if selector.dynamic else [])
+        named = body.find(operand) if isinstance(operand, str) else None
+        # In SELECT RANK, a pointer or an allocatable is still one.
+        is_ranked = isinstance(named, Value) and named.rank is None
+        selector = place(body, operand) if is_ranked else _associated(body, operand)
+        body.primitive(locators(selector))
     done, default, following = Mark(), Mark(), Mark()
     has_default = False
     body.code.jump(following, body.position)

@@ -141,7 +141,7 @@ def _implied_do(body: Body, loop: ImpliedDo) -> Value:
     with body.inner_scope() as scope:
         scope.symbols[loop.variable] = Value(NOTHING, Type("integer"))
         items = _gathered(body, loop.items)
-    body.repeated |= len(body.steps) > calls
+    body.steps[calls:] = [step._replace(repeats=True) for step in body.steps[calls:]]
     return items._replace(expression=Operation(OPAQUE, (bounds.expression, items.expression)))
 
 

@@ -35,15 +35,16 @@ def call_hidden(body: Body, generic: str, subject: Value, source: Value = ANYTHI
     target = body.written(subject)
     variable = variable_of(target)
     first = Value(opaque(target.expression) if variable is None else Part(variable), rank=None)
-    rest = Value(opaque(source.expression), rank=None)
-    candidates = [
-        Candidate(callee, [Actual("", at) for at in (first, *[rest] * (_arity(callee) - 1))])
-        for callee in callees
-    ]
+    # The other arguments are a copy of the source, or the run-time library's own variables.
+    others = [body.routine.temporary() for _ in range(max(map(_arity, callees)) - 1)]
+    actuals = [Actual("", first), *(Actual("", Value(other, rank=None)) for other in others)]
+    if others:
+        body.primitive([source.expression], others)
     body.flush([target.expression, source.expression])
-    body.steps.append(subroutine_step(body, candidates))
-    body.repeated = True
-    body.flush()
+    candidates = [Candidate(callee, actuals[: _arity(callee)]) for callee in callees]
+    body.call(subroutine_step(body, candidates)._replace(repeats=True))
+    if others:
+        body.primitive(others)
 
 
 def _arity(callee: Callee) -> int:

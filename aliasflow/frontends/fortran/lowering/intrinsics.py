@@ -18,6 +18,7 @@ from aliasflow.frontends.fortran.names.intrinsics import (
     SUBROUTINES,
     Function,
     function_named,
+    mold_of,
 )
 from aliasflow.frontends.fortran.names.symbols import (
     ANY_TYPE,
@@ -54,10 +55,14 @@ def _structure(body: Body, derived: DerivedType, actuals: Sequence[Actual]) -> V
 def _intrinsic_function(
     body: Body, name: str, function: Function, actuals: Sequence[Actual]
 ) -> Value:
-    values = [actual.value for actual in actuals]
     if function.form in ("inquiry", "bounds") or name in _ADDRESSES:
         return _inquiry(body, name, function, actuals)
-    operands = tuple([body.target(value).expression for value in values])
+    values, mold = [actual.value for actual in actuals], mold_of(name)
+    read: list[Expression] = []
+    for index, (keyword, value) in enumerate(actuals):
+        is_mold = mold is not None and (keyword == mold[1] or (not keyword and index == mold[0]))
+        read += locators(value) if is_mold else [body.target(value).expression]
+    operands = tuple(read)
     rank = None if function.form == "any" else 0
     if function.form == "elemental":
         for value in values:

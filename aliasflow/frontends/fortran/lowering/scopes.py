@@ -34,7 +34,10 @@ def enter_scope(body: Body) -> None:
             if sizes and (opaque(*sizes).operands or body.reads):
                 body.primitive(sizes)
     body.position = start
-    fresh, reset = [], []
+    # Old code counts on the arguments of other entries to keep what an earlier call gave them.
+    headers = (scope.unit.header, *(header for _, header in scope.unit.entries))
+    kept = {name for header in headers for name in header.dummies} & others
+    fresh, reset = [at for name in sorted(kept) if (at := body.routine.locals.get(name))], []
     for variable, value in _new_objects(scope):
         derived = value.type.derived
         has_default = value.type.base == "derived" and (derived is None or derived.initialised)

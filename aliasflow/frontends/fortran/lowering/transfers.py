@@ -8,6 +8,7 @@ from aliasflow.frontends.fortran.lowering.body import Body
 from aliasflow.frontends.fortran.lowering.effects import Effects
 from aliasflow.frontends.fortran.lowering.expressions import evaluate, place
 from aliasflow.frontends.fortran.lowering.hidden_calls import FINAL, call_hidden
+from aliasflow.frontends.fortran.lowering.values import locators
 from aliasflow.frontends.fortran.names.symbols import Namelist, Value
 from aliasflow.frontends.fortran.syntax.nodes import Action, Apply, ImpliedDo, Keyword, Syntax
 from aliasflow.frontends.fortran.syntax.statements import JUMPING_SPECIFIERS
@@ -84,6 +85,8 @@ def _specifiers(
                     effects.read(member)
         elif not name and keyword in _ALLOCATION:
             _allocation(body, keyword, syntax, effects)
+        elif name == "mold":
+            effects.uses += locators(place(body, syntax))
         elif _is_result(keyword, name):
             results.append((place(body, syntax, assigned=True), name not in _MESSAGES))
         else:
@@ -133,6 +136,8 @@ def _items(body: Body, keyword: str, items: tuple[Syntax, ...], effects: Effects
         defined = _defined_transfer(body, keyword, value, effects)
         if keyword in _INPUT:
             effects.write(value, certain=not defined)
+        elif keyword == "inquire":
+            effects.uses += locators(value)
         else:
             effects.read(value)
 

@@ -48,12 +48,13 @@ _FUNCTIONS = {
         reshape spread sum transpose unpack all any parity""",
     Function(INTEGER, "any"): "count findloc maxloc minloc this_image image_index",
     Function(ANY_TYPE, "any"): """besjn besyn bessel_jn bessel_yn complex dot_product int2 int8
-        matmul null transfer loc c_loc c_funloc c_associated malloc""",
+        matmul transfer loc c_loc c_funloc c_associated malloc""",
     Function(INTEGER, "scalar"): """command_argument_count getpid getuid iargc irand mclock
         num_images selected_char_kind selected_int_kind selected_real_kind time""",
     Function(REAL, "scalar"): "rand ran secnds second",
     Function(CHARACTER, "scalar"): "compiler_options compiler_version ctime fdate repeat trim",
     Function(None, "inquiry"): "epsilon huge new_line tiny",
+    Function(None, "bounds"): "null",
     Function(INTEGER, "inquiry"): """bit_size digits kind len maxexponent minexponent precision
         radix range rank size storage_size""",
     Function(Type("integer"), "inquiry"): "c_sizeof sizeof",
@@ -73,10 +74,12 @@ _KIND_POSITIONS = {
 KIND_POSITION = {name: at for at, names in _KIND_POSITIONS.items() for name in names.split()}
 """The first place among its arguments where a function may be given the kind of its result."""
 OF_THE_TYPE_ALONE = frozenset(
-    """bit_size digits epsilon huge kind maxexponent minexponent new_line precision present radix
-    range rank tiny""".split()  # noqa: SIM905
+    """bit_size digits epsilon huge kind maxexponent minexponent new_line null precision present
+    radix range rank tiny""".split()  # noqa: SIM905
 )
 """The inquiries whose answer no ALLOCATE or pointer assignment can change."""
+
+_MOLDS = {"transfer": (1, "mold"), "ieee_value": (0, "x")}
 
 # Each argument's keyword. `=` marks one that is set, `?` one that may be, and `+` one that is
 # read and may be set. The rest are only read. Many of GNU's are functions too.
@@ -130,6 +133,13 @@ SUBROUTINES: Mapping[str, str] = {
     "system_clock": "=count =count_rate =count_max",
     "unlink": "path =status",
 }
+
+
+def mold_of(name: str) -> tuple[int, str] | None:
+    """The place and the keyword of an argument that gives a function only a type and a shape."""
+    if name.startswith("ieee_support_"):
+        return int(name.endswith(("rounding", "flag"))), "x"
+    return _MOLDS.get(name)
 
 
 def function_named(name: str) -> Function | None:

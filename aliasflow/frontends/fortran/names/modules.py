@@ -23,7 +23,7 @@ from aliasflow.frontends.fortran.syntax.nodes import Use
 
 _KINDS = {
     1: "int8 logical8 c_int8_t c_signed_char c_int_least8_t c_int_fast8_t c_bool c_char",
-    2: "int16 logical16 c_int16_t c_short c_int_least16_t",
+    2: "int16 logical16 c_int16_t c_short c_int_least16_t real16",
     4: "int32 logical32 real32 c_int32_t c_int c_int_least32_t c_float c_float_complex",
     8: "int64 logical64 real64 c_int64_t c_long_long c_int_least64_t c_double c_double_complex",
     16: "real128 c_float128 c_int128_t",
@@ -93,7 +93,8 @@ class Modules:
 
     def use(self, scope: Scope, use: Use, position: Position) -> None:
         """Obey a USE statement."""
-        module = self._find(use.module, position)
+        module = self._intrinsic.get(use.module) if use.is_intrinsic else None
+        module = module or self._find(use.module, position)
         for local, remote in use.names:
             pairs = zip(_keys(local), _keys(remote), strict=True)
             found = [

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import NamedTuple
 
-from aliasflow.cfg import Dimension, Part, Position, Variable
+from aliasflow.cfg import Dimension, Part, Position, Storage, Variable
 from aliasflow.frontends.fortran.names.constants import constant
 from aliasflow.frontends.fortran.names.symbols import UNSEEN, Scope, Type, Value
 from aliasflow.frontends.fortran.syntax.nodes import Apply, Range, Syntax
@@ -55,6 +55,7 @@ class Offset(NamedTuple):
 class Area:
     """A COMMON block, or a set of equivalenced names. Names that match exactly are one variable."""
 
+    name: str
     adopt: Callable[[Variable], Variable]
     _variables: dict[Hashable, Variable] = field(default_factory=dict)
     _spans: dict[Variable, tuple[float, float]] = field(default_factory=dict)
@@ -62,12 +63,16 @@ class Area:
     _histories: dict[Hashable, int] = field(default_factory=dict)
     _declarations: int = 0
 
-    def place(self, member: Member, offset: Offset) -> Variable:
-        """The variable for a member at an offset."""
+    def place(self, member: Member, offset: Offset, *, runs_on: bool = False) -> Variable:
+        """The variable for a member at an offset. One that `runs_on` covers all that follows."""
         key = member.draft if offset.least == -inf else (offset, member.layout)
         if key not in self._variables:
-            self._variables[key] = variable = self.adopt(member.draft)
-            self._spans[variable] = offset.least, offset.most + member.size
+            draft, element = member.draft, member.element_size
+            end = inf if runs_on else offset.most + member.size
+            if offset.least == offset.most and end != inf:
+                draft = replace(draft, storage=Storage(self.name, int(offset.least), int(element)))
+            self._variables[key] = variable = self.adopt(draft)
+            self._spans[variable] = offset.least, end
         return self._variables[key]
 
     def lay_out(self, members: Sequence[Member]) -> Iterator[Offset]:
@@ -79,10 +84,11 @@ class Area:
                 most += -most % (member.type.kind or 1)
             history = self._histories.setdefault((history, member.layout), len(self._histories) + 1)
             offset = Offset(least, most, history if least != most else 0)
-            variable = self.place(member, offset)
+            # Old code ends a block with `Z(1)`, and indexes all that other units put there.
+            runs_on = member is members[-1] and member.draft.shape == (Dimension(1, 1),)
+            variable = self.place(member, offset, runs_on=runs_on)
             self._lists.setdefault(variable, set()).add(self._declarations)
-            if member is members[-1] and member.draft.shape == (Dimension(1, 1),):
-                # Old code ends a block with `Z(1)`, and indexes all that other units put there.
+            if runs_on:
                 self._spans[variable] = least, inf
             yield offset
             least, most = least + (member.size if member.size != inf else 0), most + member.size
@@ -141,8 +147,7 @@ class Globals:
         """The variables that overlap the heap."""
         self._variables: dict[str, Variable] = {}
         self._keyed: dict[Hashable, Variable] = {}
-        self._areas: dict[Hashable, Area] = {}
-        self._commons: list[Area] = []
+        self._areas: dict[str, Area] = {}
         self._commons_are_exposed = False
 
     def __iter__(self) -> Iterator[Variable]:
@@ -162,13 +167,11 @@ class Globals:
             self._keyed[key] = self.add(draft)
         return self._keyed[key]
 
-    def area(self, key: Hashable) -> Area:
-        """The COMMON block with a name, or else the saved EQUIVALENCE with some other key."""
-        if key not in self._areas:
-            self._areas[key] = Area(self.add)
-            if isinstance(key, str):
-                self._commons.append(self._areas[key])
-        return self._areas[key]
+    def area(self, name: str) -> Area:
+        """A COMMON block, whose name is between slashes, or a saved EQUIVALENCE."""
+        if name not in self._areas:
+            self._areas[name] = Area(name, self.add)
+        return self._areas[name]
 
     def somewhere(self) -> Part:
         """The target of any pointer."""
@@ -196,8 +199,8 @@ class Globals:
 
     def overlaps(self) -> list[tuple[Variable, Variable]]:
         """The pairs of globals that may share storage."""
-        if self._commons_are_exposed:
-            for area in self._commons:
+        for area in self._areas.values():
+            if self._commons_are_exposed and area.name.startswith("/"):
                 for variable in area.variables():
                     self.expose(variable)
         pairs = [pair for area in self._areas.values() for pair in area.overlaps()]

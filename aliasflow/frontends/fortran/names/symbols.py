@@ -230,6 +230,10 @@ class Routine:
         prefixes = self.scope.unit.header.prefixes
         return "impure" not in prefixes and not prefixes.isdisjoint(("pure", "elemental", "simple"))
 
+    @property
+    def is_elemental(self) -> bool:
+        return "elemental" in self.scope.unit.header.prefixes
+
     def claim(self, name: str) -> str:
         """A name that none of its variables has yet."""
         name = numbered_name(name, self.taken)

@@ -126,6 +126,7 @@ class Allocator:
             intent,
             documented,
             entity.position,
+            "optional" in attributes and role.is_formal,
         )
 
     def _saves(self, entity: Entity) -> bool:
@@ -255,10 +256,11 @@ class Allocator:
 
     def _place_equivalence(self, offsets: dict[str, Offset]) -> None:
         scope = self._scope
-        if self._routine is None or any(self._saves(scope.entities[name]) for name in offsets):
-            self._place(self._globals.area((scope.unit, min(offsets))), offsets, scope.group)
+        name = f"{scope.group}::{min(offsets)}"
+        if self._routine is None or any(self._saves(scope.entities[at]) for at in offsets):
+            self._place(self._globals.area(name), offsets, scope.group)
             return
-        area = Area(self._own)
+        area = Area(name, self._own)
         self._place(area, offsets, None)
         self._routine.overlaps += area.overlaps()
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from aliasflow.cfg import InputError, Intent, Notice
 from aliasflow.frontends.fortran.syntax.units import Unit, UnitBuilder
-from aliasflow.frontends.fortran.text.forms import fixed_form, free_form
+from aliasflow.frontends.fortran.text.forms import MarginError, fixed_form, free_form
 from aliasflow.frontends.preprocessor import Preprocessor, SourceLine
 from aliasflow.frontends.request import Settings
 from aliasflow.frontends.source import read_source
@@ -40,9 +40,11 @@ class _Reading(NamedTuple):
     error: InputError | None
 
     @property
-    def faults(self) -> tuple[bool, int, int]:
-        """Less is better: no error, or a later one; then fewer statements unread."""
-        return bool(self.error), -self.error.position.line if self.error else 0, self.unread
+    def faults(self) -> tuple[bool, bool, int]:
+        """Less is better: the right margins, then no error or a later one, then fewer warnings."""
+        if self.error is None:
+            return False, False, len(self.notices)
+        return isinstance(self.error, MarginError), True, -self.error.position.line
 
 
 def parse_file(path: Path, settings: Settings) -> SourceFile:

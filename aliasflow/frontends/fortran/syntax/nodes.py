@@ -123,6 +123,7 @@ class Use(NamedTuple):
     only: bool
     names: tuple[tuple[str, str], ...]
     """Each local name, with the module's name for it."""
+    is_intrinsic: bool = False
 
 
 class Group(NamedTuple):

@@ -261,7 +261,8 @@ def _use(text: str) -> list[Statement]:
     module, _, listed = text.rpartition("::")[2].partition(",")
     pairs = [item.partition("=>") for item in split(listed.removeprefix("only:"))]
     names = [(generic_name(local), generic_name(remote or local)) for local, _, remote in pairs]
-    return [Use(brackets.name(module), listed.startswith("only:"), tuple(names))]
+    only, is_intrinsic = listed.startswith("only:"), text.startswith(",intrinsic")
+    return [Use(brackets.name(module), only, tuple(names), is_intrinsic)]
 
 
 def generic_name(text: str) -> str:

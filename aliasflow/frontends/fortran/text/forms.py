@@ -26,6 +26,10 @@ _CODE = re.compile(r"""(?:[^'"!]++|'[^']*+'|"[^"]*+")*+""")
 _LABEL = re.compile(r"\s*(?:(\d{1,5})\s+)?", re.ASCII)
 
 
+class MarginError(InputError):
+    """Columns 1 to 6 of a line are not those of fixed form."""
+
+
 def fixed_form(
     lines: Iterable[SourceLine], width: int, notices: list[Notice]
 ) -> Iterator[SourceStatement]:
@@ -90,11 +94,11 @@ def _without_comment(text: str, quote: str) -> tuple[str, str]:
 def _fixed_label(margin: str, position: Position) -> str:
     digits = "".join(margin[:5].split())
     if digits and not (digits.isascii() and digits.isdigit()):
-        raise InputError(
+        raise MarginError(
             "this is not Fortran: in fixed form, columns 1 to 5 hold a label", position
         )
     if margin[5:] not in " 0":
-        raise InputError("column 6 marks this line as a continuation, but it cannot be", position)
+        raise MarginError("column 6 marks this line as a continuation, but it cannot be", position)
     return digits.lstrip("0")
 
 
