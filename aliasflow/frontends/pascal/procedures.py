@@ -87,7 +87,9 @@ def _on_file(evaluator: Evaluator, name: Token, nodes: Sequence[Any], *, reads: 
     if not isinstance(file.type, File):
         raise evaluator.names.error(f"'{name}' needs a file", nodes[0])
     values = [evaluator.value(node) for node in nodes[1:]]
-    _effects(evaluator.body, reads=[file.value, *values] if reads else values, changes=[file])
+    # Given a name, `reset` opens another file, so what the variable held does not matter.
+    read = [file.value] if reads and not values else values
+    _effects(evaluator.body, reads=read, changes=[file])
 
 
 def _heap_of(evaluator: Evaluator, pointer: Place | Value, name: Token) -> Place:

@@ -100,6 +100,8 @@ def test_only_ordinal_arithmetic_is_known(statement, expected):
         ("read(a[x], x)", "x", "DU"),
         ("read(x)", "input", "DPU"),
         ("write(1:x)", "x", "PU"),
+        ("reset(input)", "input", "DPU"),
+        ("reset(input, 'name')", "input", "DP"),
         ("new(h)", "h", "D"),
         ("h^ := 1", "h", "PU"),
         ("h^ := 1", "integer^", "DP"),
