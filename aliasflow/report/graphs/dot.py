@@ -76,7 +76,7 @@ def _node(node: Node) -> str:
             label = _column([title, _tinted(lines[0], _MUTED)], align="center")
         else:
             label = _table(
-                [[_tinted(f"{title}: ", _MUTED), lines[0]], *(["", at] for at in lines[1:])]
+                [[_tinted(f"{title}:", _MUTED), lines[0]], *(["", at] for at in lines[1:])]
             )
     emphasis = f', color="{_DEFINITION}", penwidth=2' * node.focus
     return f"label={label}, {_LOOKS[node.kind]}{emphasis}"
@@ -139,7 +139,7 @@ def _table(rows: Sequence[Sequence[str]], *, align: str = "left", indent: bool =
     written = []
     for *cells, last in rows:
         span = f' colspan="{width - len(cells)}"' * (width - len(cells) > 1)
-        row = "".join(f'<td align="{align}">{cell}</td>' for cell in cells)
+        row = "".join(f'<td align="{align}">{cell} </td>' for cell in cells)
         written.append(f'<tr>{margin}{row}<td align="{align}"{span}>{last}</td></tr>')
     return f'<<table border="0" cellspacing="0" cellpadding="1">{"".join(written)}</table>>'
 

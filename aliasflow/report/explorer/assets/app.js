@@ -27,13 +27,11 @@ class Explorer {
   }
 
   choose(choice) {
-    const { condition } = choice.aliasing;
     this.choice = choice;
     this.changed = this.answers.changedUses(choice.aliasing);
     const number = this.answers.choices.indexOf(choice);
     byId("aliasing").value = number;
-    const none = condition === UNALIASED.condition && quiet(" no two names are one variable");
-    fill(byId("condition"), condition, none).title = condition;
+    fill(byId("condition"), conditionInBrief(choice)).title = choice.aliasing.condition;
     const onclick = () => {
       this.select(null);
       this.source.step(1);
@@ -61,6 +59,11 @@ class Explorer {
     // Tags and the panel are made anew, and the keyboard must not be left with nothing.
     if (!hadFocus.isConnected) this.source.root.querySelector("[aria-current], [tabindex='0']")?.focus();
   }
+}
+
+function conditionInBrief({ aliasing: { condition }, isWorstCase }) {
+  if (condition === UNALIASED.condition) return [condition, quiet(" no two names are one variable")];
+  return isWorstCase ? ["M", quiet(" of every compatible pair")] : condition;
 }
 
 let explorer = null;

@@ -44,10 +44,10 @@ class Answers {
   listChoices() {
     const choices = [{ label: "Unaliased", aliasing: UNALIASED }];
     if (this.omitted) return choices;
-    choices.push({ label: "May be aliased", aliasing: this.aliasings[this.worstCase] });
+    choices.push({ label: "May be aliased", aliasing: this.aliasings[this.worstCase], isWorstCase: true });
     for (const [caller, file, line, aliasing] of this.calls) {
       const place = [file, line];
-      const label = `Call in ${caller}, ${placeName(place)}`;
+      const label = `Call in ${caller}, ${file === this.place[0] ? `line ${line}` : placeName(place)}`;
       choices.push({ label, caller, place, aliasing: this.aliasings[aliasing] });
     }
     return choices;

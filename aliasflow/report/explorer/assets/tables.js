@@ -1,6 +1,9 @@
 // A procedure's summary, and its matrix of safe aliases.
 
-function summaryPanel(answers, { label, aliasing }) {
+// A longer condition may not fit beside the selector, so the summary repeats it.
+const BRIEF = 24;
+
+function summaryPanel(answers, { label, aliasing, caller }) {
   const columns = [["d", "defined"], ["p", "preserved"], ["u", "used"]];
   let hasBounds = false;
   const rows = answers.summaries.map(([variable, unaliased], number) => {
@@ -19,6 +22,7 @@ function summaryPanel(answers, { label, aliasing }) {
   const headers = ["variable", "role", ...columns.map(([, name]) => name)];
   return [
     element("h2", null, "Summary ", quiet(label[0].toLowerCase() + label.slice(1))),
+    caller && aliasing.condition.length > BRIEF && element("p.condition.quiet", null, code(aliasing.condition)),
     !answers.returns && element("p", null, "It never returns."),
     rows.length
       ? element("div.scrolls", null, table(headers, rows))
@@ -46,8 +50,8 @@ function matrixPanel({ names, columns, pairs, reasons, assumed }) {
   const paired = new Set(pairs.flatMap((pair) => pair.slice(0, 2)));
   const across = columns.filter((name) => paired.has(name));
   const down = [...new Set([...across, ...[...paired].sort((one, other) => one - other)])];
-  const key = VERDICTS.slice(0, assumed.length ? 3 : 2).map(({ sign, words }) => `${sign} ${words}`);
-  const reason = element("p.reason", { role: "status" }, quiet(`${key.join(", ")}. Point at a pair to see why.`));
+  const key = VERDICTS.filter((_, verdict) => pairs.some((pair) => pair[2] === verdict)).map(({ sign, words }) => `${sign} ${words}`);
+  const reason = element("p.reason", { role: "status" }, quiet(`${key.join(", ")}; a blank pair cannot be aliases. Choose a pair to see why.`));
 
   const cell = (row, column) => {
     const pair = pairAt.get(`${row} ${column}`);
