@@ -7,6 +7,7 @@ procedure and every call. The compiler is `fpc -Miso`. Each figure is a median C
 """
 
 import argparse
+import gc
 import shutil
 import tempfile
 from pathlib import Path
@@ -33,6 +34,7 @@ def analyse_once(source: Path) -> tuple[float, float]:
     """The CPU time to parse a program, and then to summarise it. Nothing is kept between runs."""
     start = process_time()
     program = load(source)
+    gc.collect()  # or the analysis would pay for sweeping what the parser left
     parsed = process_time()
     effects = side_effects(program, "barth-4")
     for procedure in program:

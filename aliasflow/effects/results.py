@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, filterfalse
 from typing import NamedTuple
 
 from aliasflow.cfg import Call, InputError, Notice, Procedure, Program, Role, Variable
@@ -61,8 +62,7 @@ class SideEffect:
     @property
     def pre(self) -> tuple[Variable, ...]:
         """May still have, in whole or in part, the value that it had at the call."""
-        defined = set(self.must_define)
-        return tuple([variable for variable in self._existing if variable not in defined])
+        return tuple(filterfalse(set(self.must_define).__contains__, self._existing))
 
 
 class SideEffects:
@@ -140,9 +140,11 @@ class _Existing:
     with_locals: bool
 
     def __iter__(self) -> Iterator[Variable]:
-        yield from self.program.globals
-        for host in reversed(self.program.scope(self.procedure).chain):
-            whole = self.with_locals or host is not self.procedure
-            for variable in host.variables:
-                if variable.by_reference or (whole and variable.role is not Role.TEMPORARY):
-                    yield variable
+        declared = [
+            variable
+            for host in reversed(self.program.scope(self.procedure).chain)
+            for variable in host.variables
+            if variable.by_reference or self.with_locals or host is not self.procedure
+            if variable.role is not Role.TEMPORARY
+        ]
+        return chain(self.program.globals, declared)
