@@ -3,7 +3,8 @@
     python benchmarks/pascal_effects.py Pascal-P4/source/pcom.pas
 
 The analysis is formula 4 with sharing, from the parsed program to MOD, USE and PRE of every
-procedure and every call. The compiler is `fpc -Miso`. Each figure is a median CPU time.
+procedure, and then of every call too. The compiler is `fpc -Miso`.
+Each figure is a median CPU time.
 """
 
 import argparse
@@ -30,17 +31,17 @@ def compile_once(source: Path, *options: str) -> float:
         return cost.seconds
 
 
-def analyse_once(source: Path) -> tuple[float, float]:
-    """The CPU time to parse a program, and then to summarise it. Nothing is kept between runs."""
+def analyse_once(source: Path) -> tuple[float, float, float]:
+    """The CPU time to parse, then to summarise the procedures, and to do that and the calls."""
     start = process_time()
     program = load(source)
     gc.collect()  # or the analysis would pay for sweeping what the parser left
     parsed = process_time()
     effects = side_effects(program, "barth-4")
-    for procedure in program:
-        answers = [effects.at(procedure.name, call) for call in procedure.calls]
-        _ = [effect.pre for effect in (effects[procedure.name], *answers)]
-    return parsed - start, process_time() - parsed
+    _ = [effects[procedure.name].pre for procedure in program]
+    summarised = process_time()
+    _ = [effects.at(caller.name, call).pre for caller in program for call in caller.calls]
+    return parsed - start, summarised - parsed, process_time() - parsed
 
 
 def main() -> None:
@@ -53,11 +54,10 @@ def main() -> None:
         (*analyse_once(source), compile_once(source), compile_once(source, "-Cn"))
         for _ in range(arguments.runs)
     ]
-    parsing, analysis, linked, unlinked = map(median, zip(*runs, strict=True))
-    print(f"parsing, not counted   {parsing * 1000:6.0f} ms")
-    print(f"formula 4              {analysis * 1000:6.0f} ms")
-    for name, seconds in (("fpc -Miso", linked), ("fpc -Miso, no linking", unlinked)):
-        print(f"{name:22} {seconds * 1000:6.0f} ms   formula 4 / this = {analysis / seconds:.2f}")
+    names = ("parsing", "formula 4", "formula 4, every call", "fpc -Miso", "fpc -Miso, no linking")
+    medians = dict(zip(names, map(median, zip(*runs, strict=True)), strict=True))
+    for name, seconds in medians.items():
+        print(f"{name:22} {seconds * 1000:6.0f} ms  {seconds / medians['fpc -Miso']:5.2f} of fpc")
 
 
 if __name__ == "__main__":

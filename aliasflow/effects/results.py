@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, filterfalse
 from typing import NamedTuple
@@ -57,12 +57,13 @@ class SideEffect:
     """The value that it had at the call may be read, on any path."""
     must_define: tuple[Variable, ...]
     """Has been assigned whole, whenever the call returns. These are the variables not in `pre`."""
-    _existing: Iterable[Variable] = field(repr=False, compare=False)
+    # The globals, which all the effects of a program share, and the other variables.
+    _existing: tuple[Sequence[Variable], Sequence[Variable]] = field(repr=False, compare=False)
 
     @property
     def pre(self) -> tuple[Variable, ...]:
         """May still have, in whole or in part, the value that it had at the call."""
-        return tuple(filterfalse(set(self.must_define).__contains__, self._existing))
+        return tuple(filterfalse(set(self.must_define).__contains__, chain(*self._existing)))
 
 
 class SideEffects:
@@ -88,6 +89,7 @@ class SideEffects:
         self._answers = method.compute(program)
         self.warnings = tuple(self._answers.broken_assumptions)
         """The method's assumptions that the program breaks. If there is none, it is safe."""
+        self._declared: dict[Procedure, tuple[Variable, ...]] = {}
         self._rank = {variable: index for index, variable in enumerate(program.globals)}
         for procedure in sorted(program, key=lambda found: len(program.scope(found).chain)):
             for variable in procedure.variables:
@@ -101,8 +103,9 @@ class SideEffects:
         """
         procedure = self.program[name]
         mod, use, must_define = self._answers.of_procedure(procedure)
-        existing = _Existing(self.program, procedure, with_locals=False)
-        must_define = [at for at in must_define if at.by_reference or at.owner != procedure.name]
+        new = {variable for variable in procedure.variables if not variable.by_reference}
+        older = [variable for variable in self._declared_for(procedure) if variable not in new]
+        existing, must_define = (self.program.globals, older), set(must_define) - new
         return SideEffect(*self._in_sight(procedure, mod, use, must_define), existing)
 
     def at(self, caller: str, call: object) -> SideEffect:
@@ -118,7 +121,7 @@ class SideEffects:
                 raise InputError(f"there is no call at {call!r} in {procedure.name}")
             call = calls[-1]
         sets = self._answers.of_call(procedure, call)
-        existing = _Existing(self.program, procedure, with_locals=True)
+        existing = self.program.globals, self._declared_for(procedure)
         return SideEffect(*self._in_sight(procedure, *sets), existing)
 
     def _in_sight(
@@ -130,21 +133,10 @@ class SideEffects:
         )
         return mod, use, must_define
 
-
-@dataclass(frozen=True, slots=True)
-class _Existing:
-    """The variables that a procedure sees. They are listed only if `pre` is asked for."""
-
-    program: Program
-    procedure: Procedure
-    with_locals: bool
-
-    def __iter__(self) -> Iterator[Variable]:
-        declared = [
-            variable
-            for host in reversed(self.program.scope(self.procedure).chain)
-            for variable in host.variables
-            if variable.by_reference or self.with_locals or host is not self.procedure
-            if variable.role is not Role.TEMPORARY
-        ]
-        return chain(self.program.globals, declared)
+    def _declared_for(self, procedure: Procedure) -> tuple[Variable, ...]:
+        """The variables of a procedure and of its hosts, from the outside in."""
+        if procedure not in self._declared:
+            hosts = reversed(self.program.scope(procedure).chain)
+            found = (variable for host in hosts for variable in host.variables)
+            self._declared[procedure] = tuple(filter(self._rank.__contains__, found))
+        return self._declared[procedure]
