@@ -31,12 +31,15 @@ def default_coverage(
     if len(_fitting(procedures, limit)) == len(procedures):
         return Coverage(procedures)
     by_name = {procedure.name: procedure for procedure in procedures}
-    gravest_first = sorted(findings, key=lambda finding: list(Severity).index(finding.severity))
-    flagged = dict.fromkeys(finding.procedure for finding in gravest_first)
-    traced = [step.procedure for finding in gravest_first for step in finding.trace]
-    wanted = [by_name[name] for name in dict.fromkeys([*flagged, *traced]) if name in by_name]
+    names: list[str] = []
+    for severity in Severity:
+        found = [finding for finding in findings if finding.severity is severity]
+        names += (finding.procedure for finding in found)
+        names += (step.procedure for finding in found for step in finding.trace)
+    flagged = {finding.procedure for finding in findings}
+    wanted = [by_name[name] for name in dict.fromkeys(names) if name in by_name]
     kept = {procedure.name for procedure in _fitting(wanted or procedures, limit)}
-    with_findings = len(flagged.keys() & kept)
+    with_findings = len(flagged & kept)
     if not flagged:
         which = "the first ones, as none has findings"
     elif with_findings < len(flagged):

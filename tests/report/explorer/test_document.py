@@ -9,7 +9,7 @@ from aliasflow.report.explorer import chains
 from aliasflow.report.graphs.calls import tailored_calls
 from tests.support.command_line import aliasflow
 from tests.support.random_programs import EVERYTHING, random_program
-from tests.support.views import page_data, report_data
+from tests.support.views import awkward_program, page_data, report_data
 
 
 def stored_links(procedure, aliasing=None):
@@ -148,6 +148,14 @@ def test_a_page_says_which_procedures_it_covers(tmp_path, faulty, options, cover
     assert [at["name"] for at in data["procedures"]] == [f"p{at}" for at in covered]
     assert notice in data["coverage"] and data["coverage"] in result.stderr
     assert bool(notice) == bool(result.stderr)
+
+
+def test_an_errors_trace_is_covered_before_any_warning(tmp_path):
+    file = chain_of_procedures(tmp_path, 3, faulty=[0, 1])
+    file.write_text(file.read_text().replace("proc p0", awkward_program("q") + "proc p0"))
+    data = report_data(file, "--limit", "2")
+    assert [procedure["name"] for procedure in data["procedures"]] == ["main", "q"]
+    assert {finding["procedure"] for finding in data["findings"]} >= {"main", "p0", "p1"}
 
 
 def test_a_procedure_with_too_many_links_keeps_the_rest_of_its_page(tmp_path, monkeypatch):

@@ -23,7 +23,10 @@ class Explorer {
       return element("option", { value }, label, passesAliases && " (aliases)");
     });
     const calls = options.splice(2);
-    return [options, calls.length > 0 && element("optgroup", { label: counted(calls.length, "call site") }, calls)];
+    return [
+      options,
+      calls.length > 0 && element("optgroup", { label: counted(calls.length, "call site") }, calls),
+    ];
   }
 
   choose(choice) {
@@ -37,7 +40,11 @@ class Explorer {
       this.source.step(1);
     };
     const { length } = this.changed;
-    const changes = element("button", { onclick }, `≠ ${counted(length, "use")} ${length === 1 ? "changes" : "change"}`);
+    const changes = element(
+      "button",
+      { onclick },
+      `≠ ${counted(length, "use")} ${length === 1 ? "changes" : "change"}`,
+    );
     fill(byId("changes"), length ? changes : number > 0 && quiet("no use changes"));
     fill(byId("summary"), summaryPanel(this.answers, choice));
     this.select(this.selection);
@@ -57,12 +64,14 @@ class Explorer {
     keepTabStop(fill(byId("selection"), selectionPanel(this, links)), PANEL_ITEMS);
     if (isNew) byId("selection").parentElement.scrollTo(0, 0);
     // Tags and the panel are made anew, and the keyboard must not be left with nothing.
-    if (!hadFocus.isConnected) this.source.root.querySelector("[aria-current], [tabindex='0']")?.focus();
+    if (!hadFocus.isConnected)
+      this.source.root.querySelector("[aria-current], [tabindex='0']")?.focus();
   }
 }
 
 function conditionInBrief({ aliasing: { condition }, isWorstCase }) {
-  if (condition === UNALIASED.condition) return [condition, quiet(" no two names are one variable")];
+  if (condition === UNALIASED.condition)
+    return [condition, quiet(" no two names are one variable")];
   return isWorstCase ? ["M", quiet(" of every compatible pair")] : condition;
 }
 
@@ -83,7 +92,9 @@ function firstProcedure() {
 
 function followAddress() {
   const address = new URLSearchParams(location.hash.slice(1));
-  const procedure = address.has("findings") ? null : procedureNamed.get(address.get("proc")) ?? firstProcedure();
+  const procedure = address.has("findings")
+    ? null
+    : (procedureNamed.get(address.get("proc")) ?? firstProcedure());
   byId("explorer").hidden = !procedure;
   byId("overview").hidden = Boolean(procedure);
   document.querySelector("nav [aria-current]")?.removeAttribute("aria-current");
@@ -105,13 +116,26 @@ function setUpNavigation() {
   const list = byId("procedures");
   const search = byId("search");
   for (const { name, place } of report.procedures) {
-    const properties = { href: addressOf(name), tabIndex: -1, title: `${name}, ${placeName(place)}` };
-    navigationLinks.set(name, element("a", properties, code(name), findingCounts(findingsIn.get(name) ?? [])));
+    const properties = {
+      href: addressOf(name),
+      tabIndex: -1,
+      title: `${name}, ${placeName(place)}`,
+    };
+    navigationLinks.set(
+      name,
+      element("a", properties, code(name), findingCounts(findingsIn.get(name) ?? [])),
+    );
   }
   const filter = () => {
     const wanted = search.value.trim().toLowerCase();
     const names = [...navigationLinks.keys()].filter((name) => name.toLowerCase().includes(wanted));
-    keepTabStop(fill(list, names.map((name) => element("li", null, navigationLinks.get(name)))), "a");
+    keepTabStop(
+      fill(
+        list,
+        names.map((name) => element("li", null, navigationLinks.get(name))),
+      ),
+      "a",
+    );
     byId("no-match").hidden = names.length > 0;
   };
   filter();
@@ -124,8 +148,11 @@ function setUpNavigation() {
     best?.focus();
     if (event.key === "Enter") best?.click();
   });
-  fill(byId("all-findings"), element("span", null, "All findings"),
-    report.findings.length ? findingCounts(report.findings) : element("span.count", null, "none"));
+  fill(
+    byId("all-findings"),
+    element("span", null, "All findings"),
+    report.findings.length ? findingCounts(report.findings) : element("span.count", null, "none"),
+  );
 }
 
 function setUpKeys() {
@@ -134,7 +161,8 @@ function setUpKeys() {
   moveWithArrows(byId("selection"), PANEL_ITEMS);
   moveWithArrows(byId("matrix"), "button");
   document.addEventListener("keydown", (event) => {
-    const hasModifier = (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState("AltGraph");
+    const hasModifier =
+      (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState("AltGraph");
     const action = {
       "/": () => byId("search").select(),
       "[": () => explorer?.stepChoice(-1),
@@ -162,10 +190,18 @@ function setUpTheme() {
 setUpTheme();
 setUpNavigation();
 setUpKeys();
-fill(byId("totals"), `${counted(report.procedures.length, "procedure")} · ${counted(report.findings.length, "finding")}`);
+fill(
+  byId("totals"),
+  `${counted(report.procedures.length, "procedure")} · ${counted(report.findings.length, "finding")}`,
+);
 fill(byId("coverage"), report.coverage).hidden = !report.coverage;
-byId("aliasing").addEventListener("change", ({ target }) => explorer.choose(explorer.answers.choices[target.value]));
+byId("aliasing").addEventListener("change", ({ target }) =>
+  explorer.choose(explorer.answers.choices[target.value]),
+);
 addEventListener("hashchange", followAddress);
 // Following a link to the address that is already open fires no event.
-addEventListener("click", ({ target }) => target.closest("a")?.hash === location.hash && followAddress());
+addEventListener(
+  "click",
+  ({ target }) => target.closest("a")?.hash === location.hash && followAddress(),
+);
 followAddress();

@@ -22,7 +22,8 @@ function fill(parent, ...children) {
 
 const quiet = (text) => element("span.quiet", null, text);
 const code = (text) => element("code", null, text);
-const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+const counted = (number, noun) =>
+  `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
 function addTo(map, key, item) {
   if (!map.has(key)) map.set(key, []);

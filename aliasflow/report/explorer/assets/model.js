@@ -44,7 +44,11 @@ class Answers {
   listChoices() {
     const choices = [{ label: "Unaliased", aliasing: UNALIASED }];
     if (this.omitted) return choices;
-    choices.push({ label: "May be aliased", aliasing: this.aliasings[this.worstCase], isWorstCase: true });
+    choices.push({
+      label: "May be aliased",
+      aliasing: this.aliasings[this.worstCase],
+      isWorstCase: true,
+    });
     for (const [caller, file, line, aliasing] of this.calls) {
       const place = [file, line];
       const label = `Call in ${caller}, ${file === this.place[0] ? `line ${line}` : placeName(place)}`;
@@ -89,7 +93,8 @@ class Answers {
     const definition = this.definitionNumbers.get(keyOf(fact));
     if (definition === undefined) return null;
     const holds = this.sets.map((set) => set.includes(definition, 1));
-    const reached = (under) => [...this.uses.keys()].filter((use) => holds[this.setSeenBy(use, under)]);
+    const reached = (under) =>
+      [...this.uses.keys()].filter((use) => holds[this.setSeenBy(use, under)]);
     const now = reached(aliasing);
     const exact = now.every((use) => this.sets[this.setSeenBy(use, aliasing)][0]);
     return { exact, links: compared(this.uses, now, reached(UNALIASED), (number) => number) };

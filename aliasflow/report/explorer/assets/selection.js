@@ -4,7 +4,8 @@ const MOST_CHOICES = 12;
 
 function selectionPanel(view, links) {
   const { selection } = view;
-  if (view.answers.omitted) return element("p", null, `There are no marks here: ${view.answers.omitted}.`);
+  if (view.answers.omitted)
+    return element("p", null, `There are no marks here: ${view.answers.omitted}.`);
   if (!selection) return byId("help").content.cloneNode(true);
   return selection.fact ? variablePanel(view, links) : statementPanel(view, selection.statements);
 }
@@ -35,12 +36,17 @@ function variablePanel(view, links) {
 function linkList(view, answer, kind, title) {
   if (!answer) return null;
   const { answers } = view;
-  const rank = ([statement]) => (statement === ON_RETURN ? Infinity : statement && answers.placeOf(statement)[1]);
+  const rank = ([statement]) =>
+    statement === ON_RETURN ? Infinity : statement && answers.placeOf(statement)[1];
   const links = [...answer.links].sort((one, other) => rank(one.fact) - rank(other.fact));
   const count = links.filter(({ change }) => change !== "lost").length;
   return [
     element("h3", null, `${title}: ${count ? (answer.exact ? "" : "at most ") + count : "none"}`),
-    element(`ul.links.${kind}s`, null, links.map((link) => linkItem(view, link))),
+    element(
+      `ul.links.${kind}s`,
+      null,
+      links.map((link) => linkItem(view, link)),
+    ),
   ];
 }
 
@@ -50,12 +56,18 @@ function linkItem(view, { fact: [statement, variable], change }) {
   const end = statement === ON_ENTRY ? "entry" : "return";
   const onclick = () => source.reveal(source.rowOf(statement));
   const title = { gained: "Only with this aliasing", lost: "Only without aliasing" }[change] ?? "";
-  return element(`li.${change}`, null,
-    element("button", { onclick, title, tabIndex: -1 },
+  return element(
+    `li.${change}`,
+    null,
+    element(
+      "button",
+      { onclick, title, tabIndex: -1 },
       element("b", null, SIGNS[change]),
       element("span.at", null, isReal ? String(answers.placeOf(statement)[1]) : end),
       element("code.name", null, answers.nameOf(variable)),
-      isReal && element("code.excerpt", null, lineText(answers.placeOf(statement)).trim())));
+      isReal && element("code.excerpt", null, lineText(answers.placeOf(statement)).trim()),
+    ),
+  );
 }
 
 /** Shortcuts to the choices of the selector under which the selection's links change. */
@@ -70,7 +82,8 @@ function differingChoices(view) {
     const properties = { onclick, tabIndex: -1, "aria-pressed": view.choice === choice };
     return element("button", properties, choice.label);
   });
-  const more = differing.length > MOST_CHOICES && quiet(`and ${differing.length - MOST_CHOICES} more`);
+  const more =
+    differing.length > MOST_CHOICES && quiet(`and ${differing.length - MOST_CHOICES} more`);
   return [element("h3", null, "It changes under"), element("div.chips", null, chips, more)];
 }
 
@@ -79,7 +92,11 @@ function statementPanel(view, statements) {
   const chips = (title, factsIn, roles) => {
     const facts = statements.flatMap((statement) => factsIn.get(statement) ?? []);
     const chip = (fact) =>
-      element("button", { tabIndex: -1, onclick: () => view.select({ fact, roles }) }, code(answers.nameOf(fact[1])));
+      element(
+        "button",
+        { tabIndex: -1, onclick: () => view.select({ fact, roles }) },
+        code(answers.nameOf(fact[1])),
+      );
     return [
       element("h3", null, `${title}: ${facts.length || "nothing"}`),
       facts.length > 0 && element("div.chips", null, facts.map(chip)),
@@ -87,12 +104,25 @@ function statementPanel(view, statements) {
   };
   const callees = new Set(statements.flatMap((statement) => answers.calleesOf(statement)));
   const place = answers.placeOf(statements[0]);
-  const opened = [...callees].map((callee) => procedureNamed.has(callee)
-    ? element("a", { href: addressOf(callee, { call: place }), tabIndex: -1 }, code(callee), " as this call sees it")
-    : element("span", null, code(callee), quiet(" is not on this page")));
+  const opened = [...callees].map((callee) =>
+    procedureNamed.has(callee)
+      ? element(
+          "a",
+          { href: addressOf(callee, { call: place }), tabIndex: -1 },
+          code(callee),
+          " as this call sees it",
+        )
+      : element("span", null, code(callee), quiet(" is not on this page")),
+  );
   return [
-    element("h2", null, callees.size ? "Call " : "Statement ", quiet(whereIs(answers, statements[0]))),
-    !statements.some((statement) => answers.isReachable(statement)) && element("p", null, "Control never gets here."),
+    element(
+      "h2",
+      null,
+      callees.size ? "Call " : "Statement ",
+      quiet(whereIs(answers, statements[0])),
+    ),
+    !statements.some((statement) => answers.isReachable(statement)) &&
+      element("p", null, "Control never gets here."),
     chips("Reads", answers.usesIn, USES),
     chips("Writes", answers.definitionsIn, DEFINES),
     callees.size > 0 && [element("h3", null, "Open"), element("div.chips", null, opened)],

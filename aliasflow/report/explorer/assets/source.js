@@ -60,26 +60,37 @@ class SourceView {
     for (const [, start, end, ...mention] of spans.sort((one, other) => one[1] - other[1])) {
       if (start < at) continue;
       const word = text.slice(start, end);
-      const piece = mention.length ? this.token(word, ...mention) : element("span.comment", null, word);
+      const piece = mention.length
+        ? this.token(word, ...mention)
+        : element("span.comment", null, word);
       pieces.push(text.slice(at, start), piece);
       at = end;
     }
     const statements = this.statementsAt.get(String(place));
     const isDead = statements?.every((statement) => !this.answers.isReachable(statement));
-    const row = this.frame(String(place), String(place[1]), statements, [...pieces, text.slice(at)]);
+    const row = this.frame(String(place), String(place[1]), statements, [
+      ...pieces,
+      text.slice(at),
+    ]);
     if (kind) row.classList.add(kind);
-    if (isDead) Object.assign(row, { title: "Control never gets here" }).classList.add("unreachable");
+    if (isDead)
+      Object.assign(row, { title: "Control never gets here" }).classList.add("unreachable");
     return [row, (this.findingsAt.get(String(place)) ?? []).map(remark)];
   }
 
   frame(key, number, statements, pieces) {
     const onclick = () => this.select({ statements });
     const properties = { tabIndex: -1, onclick, "aria-label": `Line ${number}` };
-    const row = element("div.line", { "data-line": number },
-      statements ? element("button.number", properties, number) : element("span.number", null, number),
+    const row = element(
+      "div.line",
+      { "data-line": number },
+      statements
+        ? element("button.number", properties, number)
+        : element("span.number", null, number),
       element("span.sign"),
       element("span.text", null, pieces),
-      element("span.tags"));
+      element("span.tags"),
+    );
     this.rows.set(key, row);
     return row;
   }
@@ -89,9 +100,19 @@ class SourceView {
     const { answers } = this;
     const returned = answers.usesIn.get(ON_RETURN);
     if (!returned) return null;
-    const own = returned.filter(([, variable]) => /formal|result/.test(answers.variables[variable][1]));
-    const tokens = own.map(([, variable]) => [" ", this.token(answers.nameOf(variable), ON_RETURN, variable, USES)]);
-    const row = this.frame("return", "end", [ON_RETURN], [element("span.comment", null, "on return"), tokens]);
+    const own = returned.filter(([, variable]) =>
+      /formal|result/.test(answers.variables[variable][1]),
+    );
+    const tokens = own.map(([, variable]) => [
+      " ",
+      this.token(answers.nameOf(variable), ON_RETURN, variable, USES),
+    ]);
+    const row = this.frame(
+      "return",
+      "end",
+      [ON_RETURN],
+      [element("span.comment", null, "on return"), tokens],
+    );
     row.classList.add("end");
     return row;
   }
@@ -99,13 +120,19 @@ class SourceView {
   token(word, statement, variable, roles) {
     const fact = [statement, variable];
     const onclick = () => this.select(variable < 0 ? { statements: [statement] } : { fact, roles });
-    const token = element(`button.token.${variable < 0 ? "callee" : ""}`, { tabIndex: -1, onclick }, word);
+    const token = element(
+      `button.token.${variable < 0 ? "callee" : ""}`,
+      { tabIndex: -1, onclick },
+      word,
+    );
     addTo(this.tokens, keyOf(fact), { token, roles });
     return token;
   }
 
   rowOf(statement) {
-    return this.rows.get(statement === ON_RETURN ? "return" : String(this.answers.placeOf(statement)));
+    return this.rows.get(
+      statement === ON_RETURN ? "return" : String(this.answers.placeOf(statement)),
+    );
   }
 
   /** Shows a selection and its links, or with none selected, the uses that the aliasing changes. */
@@ -113,27 +140,38 @@ class SourceView {
     this.clear();
     if (selection?.fact) {
       this.markFact(selection.fact, selection.roles, ["selected"], "");
-      for (const [kind, role, sign] of [["definition", DEFINES, "def"], ["use", USES, "use"]]) {
+      for (const [kind, role, sign] of [
+        ["definition", DEFINES, "def"],
+        ["use", USES, "use"],
+      ]) {
         for (const { fact, change } of links[kind]?.links ?? []) {
           this.markFact(fact, role, [kind, change], SIGNS[change] + sign);
         }
       }
     }
-    for (const statement of selection?.statements ?? []) this.decorate(this.rowOf(statement), "visited");
+    for (const statement of selection?.statements ?? [])
+      this.decorate(this.rowOf(statement), "visited");
     for (const fact of changed) this.markFact(fact, USES, ["changed"], "≠", !selection?.fact);
     for (const first of [".token", SOURCE_ITEMS]) keepTabStop(this.root, first);
   }
 
   markFact(fact, roles, classes, sign, mayAddTag = true) {
-    const spelt = (this.tokens.get(keyOf(fact)) ?? []).filter((found) => !roles || found.roles & roles);
-    const marks = spelt.length ? spelt.map(({ token }) => token) : [mayAddTag && this.tag(fact, roles)];
+    const spelt = (this.tokens.get(keyOf(fact)) ?? []).filter(
+      (found) => !roles || found.roles & roles,
+    );
+    const marks = spelt.length
+      ? spelt.map(({ token }) => token)
+      : [mayAddTag && this.tag(fact, roles)];
     for (const mark of marks.filter(Boolean)) {
       this.decorate(mark, ...classes);
       if (classes[0] === "selected") mark.setAttribute("aria-current", "true");
       const row = this.decorate(mark.closest(".line"), classes[0] !== "changed" && "marked");
       const gutter = row.querySelector(".sign");
       // A line has room for one sign, and a change matters most.
-      if (sign && (!gutter.textContent || (classes[1] && gutter.textContent.length < sign.length))) {
+      if (
+        sign &&
+        (!gutter.textContent || (classes[1] && gutter.textContent.length < sign.length))
+      ) {
         this.decorate(gutter, ...classes).textContent = sign;
       }
     }
@@ -152,7 +190,9 @@ class SourceView {
     const callees = this.answers.calleesOf(statement).join(", ");
     const how = statement === ON_ENTRY ? " on entry" : callees && ` in ${callees}`;
     const label = isLast ? "more…" : [this.answers.nameOf(variable), element("span", null, how)];
-    return this.decorate(tags).appendChild(element("button.tag", { tabIndex: -1, onclick, "data-key": key }, label));
+    return this.decorate(tags).appendChild(
+      element("button.tag", { tabIndex: -1, onclick, "data-key": key }, label),
+    );
   }
 
   decorate(target, ...classes) {
@@ -164,7 +204,16 @@ class SourceView {
 
   clear() {
     for (const target of this.decorated) {
-      target.classList.remove("selected", "definition", "use", "gained", "lost", "changed", "marked", "visited");
+      target.classList.remove(
+        "selected",
+        "definition",
+        "use",
+        "gained",
+        "lost",
+        "changed",
+        "marked",
+        "visited",
+      );
       target.removeAttribute("aria-current");
       if (target.matches(".sign, .tags")) target.replaceChildren();
     }
@@ -174,23 +223,42 @@ class SourceView {
   /** Scrolls a row into view, and gives the keyboard to its mark. */
   reveal(row) {
     if (!row) return;
-    for (const visited of this.root.querySelectorAll(".visited")) visited.classList.remove("visited");
+    for (const visited of this.root.querySelectorAll(".visited"))
+      visited.classList.remove("visited");
     this.decorate(row, "visited").scrollIntoView({ block: "center" });
-    const marks = ["button.gained", "button.definition, button.use", "button.changed", ".token", "button"];
-    marks.map((selector) => row.querySelector(selector)).find(Boolean)?.focus();
+    const marks = [
+      "button.gained",
+      "button.definition, button.use",
+      "button.changed",
+      ".token",
+      "button",
+    ];
+    marks
+      .map((selector) => row.querySelector(selector))
+      .find(Boolean)
+      ?.focus();
   }
 
   /** Moves the keyboard to the next mark or the previous one. */
   step(direction) {
-    const selector = this.root.querySelector("[aria-current]") ? ".definition, .use, .selected" : ".changed";
+    const selector = this.root.querySelector("[aria-current]")
+      ? ".definition, .use, .selected"
+      : ".changed";
     const marks = [...this.root.querySelectorAll(`button:is(${selector})`)];
     if (direction < 0) marks.reverse();
     const from = this.root.contains(document.activeElement) ? document.activeElement : null;
-    const onward = direction < 0 ? Node.DOCUMENT_POSITION_PRECEDING : Node.DOCUMENT_POSITION_FOLLOWING;
+    const onward =
+      direction < 0 ? Node.DOCUMENT_POSITION_PRECEDING : Node.DOCUMENT_POSITION_FOLLOWING;
     (marks.find((mark) => from?.compareDocumentPosition(mark) & onward) ?? marks[0])?.focus();
   }
 }
 
 function remark({ severity, message, rule }) {
-  return element(`p.remark.${severity}`, null, severityLabel(severity), ` ${message} `, quiet(rule));
+  return element(
+    `p.remark.${severity}`,
+    null,
+    severityLabel(severity),
+    ` ${message} `,
+    quiet(rule),
+  );
 }
