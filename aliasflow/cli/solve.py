@@ -52,6 +52,11 @@ def _ready_name(context: click.Context, option: click.Parameter, spelling: str) 
     metavar="N",
     help="Enumerate N contexts of a procedure, and merge the rest.  [default: 32]",
 )
+@click.option(
+    "--all-variables",
+    is_flag=True,
+    help="Also follow the outer variables that a procedure and its callees never name.",
+)
 @callers_option
 @format_option()
 @source_options

@@ -2,101 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cache
 from itertools import compress
 from typing import Any, NamedTuple
 
 from bitarray import bitarray
 from bitarray.util import ones, zeros
 
-from aliasflow.cfg import Assign, Block, Branch, Call, Expression, Operation, Part, Variable
-from aliasflow.cfg.expressions import subscripts_of, variables_read
+from aliasflow.cfg import Call, Expression
 from aliasflow.functional.frameworks import BitVectorFramework
 from aliasflow.functional.genkill import GenKill
-from aliasflow.functional.network import Network
 from aliasflow.functional.routes import Link, Step
+from aliasflow.functional.universes import Universe, evaluated
 from aliasflow.functional.views import View
-from aliasflow.reach.recursion import iterate
-
-
-def evaluated(block: Block) -> Iterable[Expression]:
-    """What a block evaluates, whoever it calls."""
-    if isinstance(block, Assign):
-        place = block.destination
-        return (block.value, *subscripts_of(place)) if isinstance(place, Part) else (block.value,)
-    if isinstance(block, Branch):
-        return (block.test,)
-    if not isinstance(block, Call):
-        return block.uses
-    found: list[Expression] = [block.through] if block.through else []
-    for argument in block.arguments:
-        if isinstance(argument, Part):
-            found += subscripts_of(argument)
-        elif isinstance(argument, Operation):
-            found.append(argument)
-    return found
-
-
-class Universe:
-    """The facts that one procedure gives bits to."""
-
-    def __init__(self, facts: Iterable[Expression]) -> None:
-        self.bit = {fact: bit for bit, fact in enumerate(dict.fromkeys(facts))}
-        self.operands = [
-            (at,) if isinstance(at, Variable) else variables_read(at) for at in self.bit
-        ]
-        self._mentions: dict[Variable, list[int]] = {}
-        for bit, operands in enumerate(self.operands):
-            for variable in operands:
-                self._mentions.setdefault(variable, []).append(bit)
-
-    def vector(self, bits: Iterable[int]) -> bitarray:
-        """The vector with just these bits set."""
-        found = zeros(len(self.bit))
-        found[list(bits)] = 1
-        return found
-
-    def mentioning(self, variables: Iterable[Variable]) -> list[int]:
-        """The bits of the facts that mention any of some variables."""
-        return [bit for variable in variables for bit in self._mentions.get(variable, ())]
-
-
-def universes(network: Network, framework: BitVectorFramework) -> dict[str, Universe]:
-    """Each procedure's own facts, and those of its callees that are about variables it sees."""
-    program, facts_in = network.program, framework.facts_in
-    own: dict[str, list[Expression]] = {}
-    outer: dict[str, dict[Expression, None]] = {name: {} for name in network.views}
-    for name in network.views:
-        found = [at for block in program.procedures[name].blocks for at in evaluated(block)]
-        own[name] = [fact for at in (*network.variables[name], *found) for fact in facts_in(at)]
-
-    def gathered(name: str) -> dict[Expression, None]:
-        scope = program.scope(program.procedures[name])
-        facts = dict.fromkeys(own[name])
-        for callee in program.call_graph.callees(name):
-            fresh = [fact for fact in outer.get(callee, ()) if fact not in facts]
-            facts.update((at, None) for at in fresh if all(map(scope.sees, variables_read(at))))
-        return facts
-
-    def update(name: str) -> bool:
-        known = len(outer[name])
-        for fact in gathered(name):
-            if isinstance(fact, Operation) and all(at.owner != name for at in variables_read(fact)):
-                outer[name][fact] = None
-        return len(outer[name]) != known
-
-    iterate(program.call_graph, network.views, update)
-    return {name: Universe(gathered(name)) for name in network.views}
 
 
 class _Call(NamedTuple):
-    """A linked call: the bits that go to the callee and come back, as (theirs, ours)."""
+    """A linked call: which bits go where, on the way into the callee and on the way back."""
 
     arguments: GenKill
     bound: GenKill
     """What the call does at worst, from its effects alone."""
     entering: tuple[list[int], list[int]]
     leaving: tuple[list[int], list[int]]
+    unmatched: GenKill
+    """The safe value for the callee's facts that have no bit here."""
 
 
 class BitVectors:
@@ -114,6 +45,7 @@ class BitVectors:
         self._empty, self._full = GenKill(self._none, self._all), GenKill(self._all, self._all)
         self._functions: dict[Step, GenKill] = {}
         self._calls: dict[Step, _Call] = {}
+        self._synonyms = cache(self._find_synonyms)
         self._join = GenKill.union if self._must else GenKill.intersection
 
     def identity(self) -> GenKill:
@@ -141,7 +73,10 @@ class BitVectors:
         return self.meet(old, new)
 
     def facts(self, value: GenKill) -> Mapping[Expression, Any]:
-        return dict.fromkeys(compress(self._universe.bit, value.gen), True)
+        return dict.fromkeys(compress(self._universe.facts, value.gen), True)
+
+    def follows(self, fact: Expression) -> bool:
+        return fact in self._universe.bit
 
     def across(self, step: Step, state: GenKill) -> GenKill:
         if step not in self._functions:
@@ -165,11 +100,23 @@ class BitVectors:
         return reading.after(writing) if self._backward else writing.after(reading)
 
     def _reading(self, expressions: Iterable[Expression]) -> GenKill:
-        facts = [fact for at in expressions for fact in self._framework.facts_in(at)]
-        bit = self._universe.bit
-        if not self._must and (partners := self._view.partners):
-            facts += [other for at in facts if at in partners for other in partners[at]]
-        return GenKill(self._universe.vector([bit[at] for at in facts if at in bit]), self._none)
+        gen, bit = self._none, self._universe.bit
+        for expression in expressions:
+            for fact in self._framework.facts_in(expression):
+                if fact in bit:
+                    gen = gen | self._synonyms(bit[fact])
+        return GenKill(gen, self._none)
+
+    def _find_synonyms(self, bit: int) -> bitarray:
+        """A fact, and the same under the aliases of its operands: certain ones, for all paths."""
+        universe, partners = self._universe, self._view.partners
+        if partners.keys().isdisjoint(universe.operands[bit]):
+            return universe.vector([bit])
+        names = [
+            [at, *(other for other, same in partners.get(at, {}).items() if same or not self._must)]
+            for at in universe.operands[bit]
+        ]
+        return universe.vector(universe.alike(bit, names))
 
     def _writing(self, defined: Iterable[Any], killed: Iterable[Any]) -> GenKill:
         """A possible definition ends a fact of all paths, and only a certain one that of some."""
@@ -181,51 +128,45 @@ class BitVectors:
         writing = self._writing((effect.defined for effect in step.effects), killed)
         if self._must:
             return writing
-        universe = self._universe
         used = self._view.reached(effect.used for effect in step.effects)
         if not self._backward:
             # A callee may evaluate what it has first defined, and that is no use of the old value.
             used |= self._view.reached(effect.defined for effect in step.effects)
-        bits = (at for at in universe.mentioning(used) if used.issuperset(universe.operands[at]))
-        return GenKill(universe.vector(bits), writing.kill)
+        return GenKill(self._universe.vector(self._universe.about(used)), writing.kill)
 
     def _call(self, step: Step) -> _Call:
         if step not in self._calls:
             assert step.link is not None
-            link = step.link
-            arguments = self._reading([*link.locators, *(value for _, value in link.copies)])
-            whole = self._matched(link, link.binding.whole)
-            # Of some path, a fact about a variable is one about its parts, but not the reverse.
-            parts = (
-                ([], []) if self._must else self._matched(link, link.binding.parts, shared=False)
-            )
-            entering = whole[0] + parts[0], whole[1] + parts[1]
-            self._calls[step] = _Call(arguments, self._bound(step), entering, whole)
+            self._calls[step] = self._prepare(step, step.link)
         return self._calls[step]
 
-    def _matched(
-        self, link: Link, bound: Mapping[Variable, Sequence[Variable]], *, shared: bool = True
-    ) -> tuple[list[int], list[int]]:
-        """The bits of the callee's facts that are facts here too, and their bits here."""
-        actuals = {formal: actual for actual in bound for formal in bound[actual]}
-        callee, ours = self._universes[link.callee.procedure.name], self._universe.bit
-        if shared:
-            actuals.update((at, at) for at in link.callee.variables if link.binding.shares(at))
-        pairs = []
-        facts = list(callee.bit)
-        for bit in dict.fromkeys(callee.mentioning(actuals)):
-            if all(map(actuals.__contains__, callee.operands[bit])):
-                renamed = _renamed(facts[bit], actuals.__getitem__)
-                if renamed in ours:
-                    pairs.append((bit, ours[renamed]))
-        return [theirs for theirs, _ in pairs], [bit for _, bit in pairs]
+    def _prepare(self, step: Step, link: Link) -> _Call:
+        callee, binding = link.callee, link.binding
+        theirs = self._universes[callee.procedure.name]
+        whole, parts = (
+            {formal: actual for actual in bound for formal in bound[actual]}
+            for bound in (binding.whole, binding.parts)
+        )
+        whole.update((at, at) for at in callee.variables if binding.shares(at))
+        leaving = entering = theirs.matched(self._universe, whole)
+        unmatched = zeros(len(theirs.facts))
+        if not self._must:
+            # What may be so of a variable may be so of its parts, though not the other way round.
+            within = theirs.matched(self._universe, parts).items()
+            entering = leaving | {at: to for at, to in within if theirs.facts[at] in parts}
+            unmatched = theirs.vector(theirs.about(whole.keys() | parts.keys()))
+        return _Call(
+            self._reading([*link.locators, *(value for _, value in link.copies)]),
+            self._bound(step),
+            (list(entering.values()), list(entering)),
+            (list(leaving), list(leaving.values())),
+            GenKill(unmatched, ones(len(unmatched))),
+        )
 
     def enter(self, step: Step, state: GenKill) -> GenKill:
-        assert step.link is not None
         call = self._call(step)
         state = self._reaching(step, state) if self._backward else call.arguments.after(state)
-        width = len(self._universes[step.link.callee.procedure.name].bit)
-        return _moved(state, *call.entering[::-1], GenKill(zeros(width), ones(width)))
+        return _moved(state, *call.entering, call.unmatched)
 
     def leave(self, step: Step, state: GenKill, result: GenKill) -> GenKill:
         call = self._call(step)
@@ -241,9 +182,3 @@ def _moved(state: GenKill, sources: list[int], targets: list[int], rest: GenKill
     gen, kill = rest.gen.copy(), rest.kill.copy()
     gen[targets], kill[targets] = state.gen[sources], state.kill[sources]
     return GenKill(gen, kill)
-
-
-def _renamed(fact: Expression, rename: Callable[[Variable], Variable]) -> Expression:
-    if isinstance(fact, Operation):
-        return Operation(fact.operator, tuple([_renamed(at, rename) for at in fact.operands]))
-    return rename(fact) if isinstance(fact, Variable) else fact

@@ -2,34 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Set
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from typing import Any
 
-from aliasflow.cfg import Expression, Operation, Scope, UnknownNameError, Variable
+from aliasflow.cfg import Expression, Operation, Scope, Variable
+
+_OPERATOR = re.compile(r"[-+*/%<>= ]")
 
 
-class Names:
-    """How one procedure spells its facts, and which variables it follows."""
+class Names(dict[Expression, str]):
+    """The text of each fact in one procedure, made when it is first needed."""
 
-    def __init__(self, scope: Scope, followed: Iterable[Variable]) -> None:
-        self._scope = scope
-        self.followed = frozenset(followed)
-        self.spelling: dict[Expression, str] = _Spellings(scope)
-
-    def resolve(self, key: object) -> Any:
-        """The fact that a name, an expression's text or a fact itself stands for."""
-        if not isinstance(key, str):
-            return key
-        try:
-            return self._scope[key]
-        except UnknownNameError:
-            # A misspelt variable must not pass for one of which nothing is known.
-            if key.isidentifier():
-                raise
-        return key
-
-
-class _Spellings(dict[Expression, str]):
     def __init__(self, scope: Scope) -> None:
         self._scope = scope
 
@@ -45,6 +29,13 @@ class _Spellings(dict[Expression, str]):
         self[fact] = text
         return text
 
+    def resolve(self, key: object) -> Any:
+        """The variable that a name means. Objects, and the text of operations, stay as they are."""
+        if not isinstance(key, str):
+            return key
+        # A misspelt name is an error: it must not pass for a variable that is dead.
+        return self._scope.get(key) or (key if _OPERATOR.search(key) else self._scope[key])
+
 
 class FactSet(Set[str]):
     """The variables or expressions of which something holds, as text. `in` takes objects too.
@@ -58,12 +49,18 @@ class FactSet(Set[str]):
     ({n}, False)
     """
 
-    __slots__ = ("_facts", "_names", "_otherwise")
+    __slots__ = ("_facts", "_follows", "_names")
 
-    def __init__(self, facts: Mapping[Expression, Any], names: Names, otherwise: bool) -> None:
+    def __init__(
+        self,
+        facts: Mapping[Expression, Any],
+        names: Names,
+        follows: Callable[[Expression], bool] | None = None,
+    ) -> None:
+        """With `follows`, the set is of what may hold, and so has all that was not followed."""
         self._facts = facts
         self._names = names
-        self._otherwise = otherwise
+        self._follows = follows
 
     @classmethod
     def _from_iterable(cls, items: Iterable[Any]) -> frozenset[Any]:
@@ -73,12 +70,10 @@ class FactSet(Set[str]):
         fact = self._names.resolve(key)
         if isinstance(fact, str):
             return fact.replace(" ", "") in (text.replace(" ", "") for text in self)
-        if isinstance(fact, Variable) and fact not in self._names.followed:
-            return self._otherwise
-        return fact in self._facts
+        return fact in self._facts or (self._follows is not None and not self._follows(fact))
 
     def __iter__(self) -> Iterator[str]:
-        return map(self._names.spelling.__getitem__, self._facts)
+        return map(self._names.__getitem__, self._facts)
 
     def __len__(self) -> int:
         return len(self._facts)
@@ -107,7 +102,7 @@ class FactMap(Mapping[str, Any]):
         return self._facts[self._names.resolve(key)]
 
     def __iter__(self) -> Iterator[str]:
-        return map(self._names.spelling.__getitem__, self._facts)
+        return map(self._names.__getitem__, self._facts)
 
     def __len__(self) -> int:
         return len(self._facts)

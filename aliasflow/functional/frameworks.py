@@ -33,6 +33,11 @@ class Lattice(Generic[Value]):
     bottom: Value
     meet: Callable[[Value, Value], Value]
 
+    @property
+    def is_set(self) -> bool:
+        """Whether its values are True and False, so that its facts are a set of variables."""
+        return self.top is True and self.bottom is False
+
 
 def _agreed(first: Hashable, second: Hashable) -> Hashable:
     return second if first is ... else first if second is ... or first == second else None

@@ -23,7 +23,7 @@ from aliasflow.cfg.expressions import subscripts_of
 from aliasflow.conditions import Aliasing
 from aliasflow.conditions.binding import Binding
 from aliasflow.functional.routes import Link, Route, Step, route_of
-from aliasflow.functional.views import View, followed_variables
+from aliasflow.functional.views import View, followed_variables, visible_variables
 from aliasflow.reach import Analysis, ProcedureFlow
 from aliasflow.reach.footprint import passed_by_reference
 from aliasflow.reach.recursion import closure
@@ -68,10 +68,13 @@ class Network:
         splits_tests: bool = False,
         aliasing: AliasingOf | None = None,
         calls: CallEffects | None = None,
+        all_variables: bool = False,
     ) -> None:
         self.program = program = analysis.program
         self.backward = backward
-        self.variables = followed_variables(analysis.engine)
+        self.variables = (
+            visible_variables(program) if all_variables else followed_variables(analysis.engine)
+        )
         self.views: dict[str, list[View]] = {}
         """By the name of the procedure. One that nothing runs is absent."""
         self.routes: dict[View, Route] = {}

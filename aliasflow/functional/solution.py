@@ -9,14 +9,17 @@ from typing import Any, Literal, TypeAlias, get_args
 from aliasflow.cfg import ENTRY, RETURN, Block, Exit, InputError, Label, Notice, Procedure, Program
 from aliasflow.cfg.diagnostics import unknown_name
 from aliasflow.functional.analyses import ready_framework
-from aliasflow.functional.bit_vectors import BitVectors, universes
+from aliasflow.functional.backward import Backward
+from aliasflow.functional.bit_vectors import BitVectors
 from aliasflow.functional.closed_form import ClosedForm
 from aliasflow.functional.enumeration import CONTEXT_BUDGET, Enumeration
-from aliasflow.functional.environments import Backward, Forward, values_of
+from aliasflow.functional.environments import values_of
 from aliasflow.functional.facts import FactMap, FactSet, Names
+from aliasflow.functional.forward import Forward
 from aliasflow.functional.frameworks import AnyFramework, BitVectorFramework, Framework
 from aliasflow.functional.network import AliasingOf, CallEffects, Network
 from aliasflow.functional.transfer import Solved, Transfer, points_of
+from aliasflow.functional.universes import universes
 from aliasflow.functional.views import View
 from aliasflow.reach import Analysis, analyze
 from aliasflow.reach.places import checked_exit
@@ -36,6 +39,7 @@ def solve(
     budget: int = CONTEXT_BUDGET,
     aliasing: AliasingOf | None = None,
     calls: CallEffects | None = None,
+    all_variables: bool = False,
 ) -> Solution:
     """Solve an analysis on a whole program, by the functional approach.
 
@@ -45,7 +49,8 @@ def solve(
 
     Each call has the aliases that it passes, unless `aliasing(flow)` gives those of each procedure.
     With `calls(caller, call)`, which gives the variables that a call may modify and those that it
-    may use, no facts pass into callees or out of them.
+    may use, no facts pass into callees or out of them. A procedure has facts about the outer
+    variables that it or its callees name, or with `all_variables` about all that it can see.
 
     >>> from aliasflow import parse
     >>> program = parse('''
@@ -76,6 +81,7 @@ def solve(
         splits_tests=isinstance(framework, Framework) and framework.decide is not None,
         aliasing=aliasing,
         calls=calls,
+        all_variables=all_variables,
     )
     transfers = transfers_for(network, framework)
     if method == "closed-form":
@@ -122,7 +128,7 @@ class Solution:
 
         @lru_cache(_REMEMBERED)
         def facts_of(procedure: Procedure) -> ProcedureFacts:
-            names = Names(program.scope(procedure), network.variables[procedure.name])
+            names = Names(program.scope(procedure))
             return ProcedureFacts(procedure, framework, names, values(procedure.name))
 
         self._facts_of = facts_of
@@ -199,9 +205,8 @@ class ProcedureFacts:
     def _facts(self, state: Any) -> Facts | None:
         if state is None:
             return None
-        facts, framework = self._solved[0].transfer.facts(state), self._framework
+        transfer, framework = self._solved[0].transfer, self._framework
+        facts = transfer.facts(state)
         if isinstance(framework, BitVectorFramework):
-            return FactSet(facts, self._names, otherwise=not framework.must)
-        if framework.lattice.bottom is False:
-            return FactSet(facts, self._names, otherwise=False)
-        return FactMap(facts, self._names)
+            return FactSet(facts, self._names, None if framework.must else transfer.follows)
+        return (FactSet if framework.lattice.is_set else FactMap)(facts, self._names)

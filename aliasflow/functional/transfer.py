@@ -53,6 +53,9 @@ class Transfer(Protocol[State]):
     def facts(self, value: State) -> Mapping[Expression, Any]:
         """What a value says, in the order of declaration."""
 
+    def follows(self, fact: Expression) -> bool:
+        """Whether states say anything of a variable or an operation."""
+
 
 def along(
     transfer: Transfer[State],

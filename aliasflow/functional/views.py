@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterable, Sequence
 
-from aliasflow.cfg import Role, Variable
+from aliasflow.cfg import Program, Role, Variable
 from aliasflow.cfg.blocks import variables_named
 from aliasflow.conditions import Aliasing, Overlap
 from aliasflow.reach.engine import Engine
@@ -40,6 +40,15 @@ def followed_variables(engine: Engine) -> dict[str, tuple[Variable, ...]]:
     return {
         procedure.name: (*program.in_order(procedure, outer[procedure.name]), *procedure.variables)
         for procedure in program
+    }
+
+
+def visible_variables(program: Program) -> dict[str, tuple[Variable, ...]]:
+    """All that each procedure could name, from the outside in."""
+    chains = {procedure.name: program.scope(procedure).chain[::-1] for procedure in program}
+    return {
+        name: (*program.globals, *(variable for host in chain for variable in host.variables))
+        for name, chain in chains.items()
     }
 
 

@@ -6,7 +6,7 @@ from aliasflow import Aliasing, ProcedureFlow, analyze, parse
 from aliasflow.cfg import Call, Operation, Variable
 from aliasflow.cfg.expressions import variables_read
 from aliasflow.functional import BitVectorFramework, operations_in, solve, worst_case_calls
-from aliasflow.functional.bit_vectors import evaluated
+from aliasflow.functional.universes import evaluated
 from aliasflow.optimize import Observer
 from tests.support.random_programs import EVERYTHING, executable_program, random_program, random_run
 
@@ -123,6 +123,14 @@ class Available(Operations):
             self.expect(on_storage(frame, operation) in self.noted, frame, operation)
 
 
+class PartiallyAvailable(Available):
+    def check(self, frame, facts):
+        sees = self.solution.program.scope(frame.procedure).sees
+        for operation in self.operations:
+            if operation not in facts and all(map(sees, variables_read(operation))):
+                self.expect(on_storage(frame, operation) not in self.noted, frame, operation)
+
+
 class VeryBusy(Operations):
     """What is noted has been promised, and must be computed before it is spoilt or the run ends."""
 
@@ -148,9 +156,16 @@ SPOILERS = {
     "faint": (lambda variable, facts: variable in facts, calls_unknown_code),
 }
 CHECKERS = dict.fromkeys(["constants", "linear-constants", "conditional-constants"], Constants)
-CHECKERS["available"] = Available
-VERY_BUSY = BitVectorFramework("backward", must=True, facts_in=operations_in)
-ANALYSES = [*CHECKERS, *SPOILERS, "very-busy"]
+CHECKERS |= {
+    "available": Available,
+    "partially-available": PartiallyAvailable,
+    "very-busy": VeryBusy,
+}
+DEFINED_HERE = {
+    "partially-available": BitVectorFramework("forward", must=False, facts_in=operations_in),
+    "very-busy": BitVectorFramework("backward", must=True, facts_in=operations_in),
+}
+ANALYSES = [*CHECKERS, *SPOILERS]
 
 
 def held_against_a_run(name, solution, **how):
@@ -164,7 +179,7 @@ def held_against_a_run(name, solution, **how):
         random_run(program, observer=checker, **how)
         checker.faults += ["the run changed"] * (plain.trace != checker.trace)
     else:
-        checker = CHECKERS.get(name, VeryBusy)(solution)
+        checker = CHECKERS[name](solution)
         ends = random_run(program, observer=checker, **how).exit is not None
         if name == "very-busy":
             # A backward problem of all paths says nothing of those that never end.
@@ -176,7 +191,7 @@ def held_against_runs(name, flows, options=lambda program: {}):
     claims, faults = 0, []
     for number, flow in enumerate(flows):
         program = flow.program
-        solution = solve(flow, VERY_BUSY if name == "very-busy" else name, **options(program))
+        solution = solve(flow, DEFINED_HERE.get(name, name), **options(program))
         outermost = [at.name for at in program if at.parent is None]
         starts = ["main", "main", *filter(program.procedure_values.open.__contains__, outermost)]
         for seed, start in enumerate(starts):
@@ -213,13 +228,13 @@ def test_facts_hold_in_real_runs(name, flows):
 @pytest.mark.parametrize(
     "options",
     [
-        lambda program: {"method": "enumerated", "budget": 1},
+        lambda program: {"method": "enumerated", "budget": 1, "all_variables": True},
         lambda program: {"aliasing": ProcedureFlow.worst_case},
         lambda program: {"calls": worst_case_calls(program)},
     ],
     ids=["past the budget", "worst-case aliases", "worst-case calls"],
 )
-def test_coarser_facts_hold_in_real_runs(name, options, flows):
+def test_facts_hold_in_real_runs_under_other_options(name, options, flows):
     claims, faults = held_against_runs(name, flows[:24], options)
     assert not faults
     assert claims

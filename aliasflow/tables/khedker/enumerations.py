@@ -3,7 +3,7 @@
 from typing import Any
 
 from aliasflow.cfg import ENTRY, Label, Program
-from aliasflow.functional import solve
+from aliasflow.functional import FactMap, solve
 from aliasflow.functional.analyses import ready_framework
 from aliasflow.functional.enumeration import CONTEXT_BUDGET, Enumeration
 from aliasflow.functional.network import Network
@@ -89,7 +89,8 @@ def figure_20() -> Table:
         return " ⊓ ".join(lines)
 
     closed, enumerated = solve(program, "linear-constants"), solve(program, "constants")
-    x_after = [dict(at["main"].after("c0") or {}).get("x", "⊥") for at in (closed, enumerated)]
+    after = [solution["main"].after("c0") for solution in (closed, enumerated)]
+    x_after = [known.get(x.name, "⊥") for known in after if isinstance(known, FactMap)]
     contexts = _visits(program)["p"][-1]
     entries = ", ".join(str(context[ENTRY].get(x, "⊥")) for context in contexts[:3])
     rows: list[list[Entry]] = [

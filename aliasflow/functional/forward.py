@@ -1,0 +1,114 @@
+"""Environments in a forward problem: a name's value says what its storage holds."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from aliasflow.cfg import Branch, Call, Expression, Role, Variable
+from aliasflow.functional.environments import (
+    Crossing,
+    Environment,
+    Environments,
+    Values,
+    alike,
+    without,
+)
+from aliasflow.functional.routes import Step
+from aliasflow.functional.views import View
+
+
+class Forward(Environments):
+    """`Transfer` for a forward problem."""
+
+    def __init__(self, view: View, values: Values) -> None:
+        super().__init__(view, values, omitted=values.lattice.bottom)
+        self._place = {variable: at for at, variable in enumerate(view.variables)}
+
+    def identity(self) -> Environment:
+        unset = (Role.LOCAL, Role.TEMPORARY, Role.RESULT)
+        name = self._view.procedure.name
+        return self._identity(
+            at for at in self._view.variables if at.owner != name or at.role not in unset
+        )
+
+    def boundary(self, *, unknown: bool) -> Environment:
+        return {}
+
+    def meet(self, first: Environment, second: Environment) -> Environment:
+        if first == second:
+            return first
+        meet, bottom, found = self._meet, self._bottom, {}
+        for variable, value in first.items():
+            other = second.get(variable, bottom)
+            if other is value or (other is not bottom and (value := meet(value, other)) != bottom):
+                found[variable] = value
+        return found
+
+    def facts(self, value: Environment) -> Mapping[Expression, Any]:
+        return self._facts(value, sorted(value, key=self._place.__getitem__))
+
+    def across(self, step: Step, state: Environment) -> Environment | None:
+        block = step.block
+        if isinstance(block, Call):
+            return without(state, self._call(step).affected)
+        if isinstance(block, Branch) and self._values.decide is not None:
+            outcome = self._values.decide(block.test, self._reader(state))
+            return state if outcome is None or bool(outcome) == step.outcome else None
+        if not (written := block.defines + block.may_define):
+            return state
+        values = self._flow(step, block, state)
+        state = state.copy()
+        for variable in block.defines:
+            self._set(state, variable, values.get(variable, self._bottom))
+        for variable in written:
+            value = values.get(variable, self._bottom)
+            if variable in block.may_define:
+                self._weaken(state, variable, value)
+            for other, same in self._view.partners.get(variable, {}).items():
+                if same and len(written) == 1 and block.defines and alike(variable, other):
+                    self._set(state, other, value)
+                elif other in state:
+                    self._weaken(state, other, value if alike(variable, other) else self._bottom)
+        return state
+
+    def _set(self, state: Environment, variable: Variable, value: Any) -> None:
+        if value == self._bottom:
+            state.pop(variable, None)
+        else:
+            state[variable] = value
+
+    def _weaken(self, state: Environment, variable: Variable, value: Any) -> None:
+        self._set(state, variable, self._meet(state.get(variable, self._bottom), value))
+
+    def _prepare(self, step: Step) -> Crossing:
+        affected = self._view.reached(effect.defined for effect in step.effects)
+        if step.link is None:
+            return Crossing(affected, frozenset(), [], [], [])
+        whole = step.link.binding.whole
+        bound = [
+            (at, actual)
+            for actual in whole
+            for at in whole[actual]
+            if at.aggregate == actual.aggregate
+        ]
+        call = self._linked(step, affected, frozenset(), bound, lambda name, actual: True)
+        # A function's result starts with no value, whatever the caller's variable holds.
+        name = step.link.callee.procedure.name
+        entering = [
+            at for at in call.entering if at[0].role is not Role.RESULT or at[0].owner != name
+        ]
+        return call._replace(entering=entering)
+
+    def enter(self, step: Step, state: Environment) -> Environment:
+        call = self._call(step)
+        entered = {name: state[actual] for name, actual in call.entering if actual in state}
+        for assignment, flow in call.copies:
+            (formal,) = assignment.defines
+            self._set(entered, formal, flow(self._reader(state)).get(formal, self._bottom))
+        return entered
+
+    def leave(self, step: Step, state: Environment, result: Environment) -> Environment:
+        call = self._call(step)
+        returned = {actual: result[name] for actual, name in call.leaving if name in result}
+        return without(state, call.affected) | returned
