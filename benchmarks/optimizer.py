@@ -1,7 +1,8 @@
 """The assignments that random programs execute, after optimizing with each treatment of calls.
 
 The programs are those of the tests' generator, at its default sizes, each run on one random input.
-The same passes run in every row, and every result must print what its original prints.
+The same passes run in every row, and every result must print what its original prints. A few long
+runs make up most of the total, so the share that goes is also given for each program alike.
 
 Usage: python benchmarks/optimizer.py [PROGRAMS]
 """
@@ -9,7 +10,7 @@ Usage: python benchmarks/optimizer.py [PROGRAMS]
 import sys
 from functools import partial
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median
 from time import process_time
 
 from aliasflow import ProcedureFlow, Program, parse
@@ -56,9 +57,10 @@ def main(count: int = 500) -> None:
     run = partial(random_run, step_limit=STEP_LIMIT)
     before = list(map(run, programs, range(count)))
     total = sum(execution.assignments for execution in before)
-    print(f"{count} programs")
-    print(f"{'':22} assignments  removed  mean per program  statements  CPU s")
-    print(f"{'unoptimized':22} {total:11,} {'':26} {size(programs):11,}")
+    longest = max(execution.assignments for execution in before)
+    print(f"{count} programs; the longest run has {longest / total:.0%} of the assignments")
+    print(f"{'':22} assignments  removed    mean  median  statements  CPU s")
+    print(f"{'unoptimized':22} {total:11,} {'':24} {size(programs):11,}")
     for name, options in TREATMENTS.items():
         start = process_time()
         results = [optimize(program, **options).program for program in programs]
@@ -68,9 +70,9 @@ def main(count: int = 500) -> None:
             old.exit and (old.output, old.exit) == (new.output, new.exit) for old, new in pairs
         )
         left = sum(new.assignments for _, new in pairs)
-        each = mean(1 - new.assignments / old.assignments for old, new in pairs if old.assignments)
+        each = [1 - new.assignments / old.assignments for old, new in pairs if old.assignments]
         print(
-            f"{name:22} {left:11,} {1 - left / total:8.1%} {each:17.1%}"
+            f"{name:22} {left:11,} {1 - left / total:8.1%} {mean(each):7.1%} {median(each):7.1%}"
             f" {size(results):11,} {seconds:6.1f}"
         )
 

@@ -21,9 +21,7 @@ from aliasflow.cfg.builder import Builder, ProcedureBuilder
 from aliasflow.cfg.callgraph import CallGraph
 from aliasflow.cfg.diagnostics import NOWHERE, InputError, Notice, Position, UnknownNameError
 from aliasflow.cfg.expressions import (
-    BINARY,
     OPAQUE,
-    UNARY,
     Expression,
     Operation,
     Part,
@@ -41,14 +39,12 @@ from aliasflow.cfg.scope import Scope
 from aliasflow.cfg.variables import Dimension, Intent, Role, Storage, Variable
 
 __all__ = [
-    "BINARY",
     "ENTRY",
     "NEXT",
     "NOWHERE",
     "OPAQUE",
     "RETURN",
     "STOP",
-    "UNARY",
     "UNKNOWN",
     "Assembler",
     "Assign",

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     "--budget",
     type=click.IntRange(min=0),
     metavar="N",
-    help="Clones may add N statements; 0 makes none.  [default: the size of the program]",
+    help="Clones may add N statements; 0 makes none.  [default: twice the program's]",
 )
 @format_option()
 @source_options

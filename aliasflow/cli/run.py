@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import click
 
 from aliasflow.cli.options import example, format_option, source_options
-from aliasflow.cli.output import report_error, write_json
+from aliasflow.cli.output import had_errors, report_error, write_json
 
 if TYPE_CHECKING:
     from aliasflow.cfg import Program
@@ -46,8 +46,11 @@ def run(program: Program, given: str | None, step_limit: int, output_format: str
         def output(self, value: int) -> None:
             click.echo(value)
 
+    if had_errors():
+        return
     if given is None:
-        inputs = _integers(sys.stdin or (), "<stdin>")
+        lines = sys.stdin.buffer if sys.stdin else ()
+        inputs = _integers((line.decode(errors="replace") for line in lines), "<stdin>")
     else:
         inputs = iter(list(_integers([given], "--input")))
     observer = Printer() if output_format == "text" else None

@@ -1,19 +1,7 @@
 """Folding expressions, and telling which of them may fail."""
 
-from aliasflow.cfg import (
-    BINARY,
-    OPAQUE,
-    UNARY,
-    Expression,
-    Language,
-    Operation,
-    Part,
-    Section,
-    Variable,
-    subscripts_of,
-)
-from aliasflow.functional import FactMap
-from aliasflow.optimize.interpreter import INTEGER_BITS
+from aliasflow.cfg import Expression, Language, Operation, Part, Section, Variable, subscripts_of
+from aliasflow.functional import FactMap, evaluate
 
 
 def may_fail(*expressions: Expression | None) -> bool:
@@ -22,7 +10,11 @@ def may_fail(*expressions: Expression | None) -> bool:
     for expression in pending:
         match expression:
             case Operation("/" | "%" | "mod" as operator, (dividend, divisor)):
-                if not isinstance(divisor, int) or _result(operator, 1, divisor) is None:
+                if (
+                    not isinstance(divisor, int)
+                    or not divisor
+                    or (divisor < 0 and operator == "mod")
+                ):
                     return True
                 pending.append(dividend)
             case Operation(_, operands):
@@ -33,48 +25,32 @@ def may_fail(*expressions: Expression | None) -> bool:
 
 
 def folded(expression: Expression, known: FactMap, language: Language) -> Expression:
-    """An expression with its `known` variables put in, and with all that then has a value folded.
+    """An expression with a number in place of each piece that the `known` values settle.
 
-    A part stays a part, and nothing else becomes a part or a variable. So as an argument, it is
-    passed as before, unless it was a known variable.
+    Nothing becomes a variable, as `x + 0` might: as an argument, that would be passed by reference.
     """
-
-    def fold(node: Expression) -> Expression:
-        value = None
-        match node:
-            case Variable():
-                value = known.get(node)
-            case Part(variable, selectors):
-                located = (
-                    at if isinstance(at, str) else tuple(map(subscript, at)) for at in selectors
-                )
-                return Part(variable, tuple(located))
-            case Operation(operator, operands):
-                node = Operation(operator, tuple(map(fold, operands)))
-                value = _value(node)
-        return node if value is None or not _fits(value, language) else value
-
-    def subscript(node: Expression | Section) -> Expression | Section:
-        return node if isinstance(node, Section) else fold(node)
-
-    return fold(expression)
+    if isinstance(expression, Part):
+        return located(expression, known, language)
+    if (value := evaluate(expression, known, language)) is not None:
+        return value
+    if not isinstance(expression, Operation):
+        return expression
+    operands = tuple([folded(operand, known, language) for operand in expression.operands])
+    match expression.operator, *operands:
+        case ("*" | "and", 0, _) | ("*" | "and", _, 0) if not may_fail(*operands):
+            return 0
+        case ("-" | "<" | ">" | "!=", Variable() as x, y) if x is y:
+            return 0
+        case ("<=" | ">=" | "==", Variable() as x, y) if x is y:
+            return 1
+    return Operation(expression.operator, operands)
 
 
-def _value(operation: Operation) -> int | None:
-    numbers = [operand for operand in operation.operands if isinstance(operand, int)]
-    if operation.operator != OPAQUE and len(numbers) == len(operation.operands):
-        return _result(operation.operator, *numbers)
-    if operation.operator in ("*", "and") and 0 in numbers and not may_fail(operation):
-        return 0
-    return None
+def located(part: Part, known: FactMap, language: Language) -> Part:
+    """A part with its subscripts folded."""
 
+    def subscript(item: Expression | Section) -> Expression | Section:
+        return item if isinstance(item, Section) else folded(item, known, language)
 
-def _result(operator: str, *operands: int) -> int | None:
-    try:
-        return UNARY[operator](*operands) if len(operands) == 1 else BINARY[operator](*operands)
-    except ZeroDivisionError:
-        return None
-
-
-def _fits(value: int, language: Language) -> bool:
-    return value.bit_length() < (language.integer_bits or INTEGER_BITS)
+    selectors = (at if isinstance(at, str) else tuple(map(subscript, at)) for at in part.selectors)
+    return Part(part.variable, tuple(selectors))

@@ -24,7 +24,7 @@ def remove_dead_code(program: Program, solver: Solver = solve) -> Iterator[Edit]
         for block, _, after in () if procedure.external else faint[name]:
             match block:
                 case Assign(destination=to, value=value) if after is not None:
-                    if base_of(to) in after and not may_fail(to, value):
+                    if base_of(to).qualified_name in after and not may_fail(to, value):
                         yield Edit.removal("dead", name, block)
                 case Branch(test=test, targets=(then, otherwise)):
                     if then == otherwise and not may_fail(test):

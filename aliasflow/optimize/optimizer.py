@@ -6,7 +6,7 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import cycle, islice
 
-from aliasflow.cfg import Notice, Position, Procedure, Program, Substitution
+from aliasflow.cfg import Notice, Position, Program, Substitution
 from aliasflow.frontends.flow import statement_text
 from aliasflow.functional import Solution, solve
 from aliasflow.optimize.constants import fold_constants
@@ -63,8 +63,8 @@ class Optimized:
 def optimize(program: Program, *, budget: int | None = None, solver: Solver = solve) -> Optimized:
     """Propagate constants, remove dead code, and tailor procedures to their calls' aliasing.
 
-    Clones may add `budget` statements, by default as many as the program has. `solver` stands in
-    for `functional.solve`, to treat calls or aliases in another way.
+    Clones may add `budget` statements, by default twice as many as the program has. `solver`
+    stands in for `functional.solve`, to treat calls or aliases in another way.
 
     >>> from aliasflow.frontends import parse
     >>> from aliasflow.frontends.flow import dump
@@ -85,14 +85,14 @@ def optimize(program: Program, *, budget: int | None = None, solver: Solver = so
         return solution
 
     if budget is None:
-        budget = sum(len(procedure.blocks) for procedure in program)
+        budget = 2 * sum(len(procedure.blocks) for procedure in program)
     # With no main procedure, a run may start in any that is not known to be private.
     entries = set() if any(at.main for at in program) else program.procedure_values.open
     entries = {name for name in entries if not program[name].public}
     result, edits = _simplified(_published(program, entries, True), noting_warnings)
     changes = [_described(result, edit) for edit in edits]
-    if budget:
-        result, more = _tailored(result, budget, noting_warnings)
+    if budget > 0:
+        result, more = _tailored(result, budget, solver)
         changes += more
     result = with_procedures(result, map(with_plain_labels, _published(result, entries, False)))
     return Optimized(result, tuple(changes), tuple(warnings))
@@ -120,22 +120,16 @@ def _tailored(program: Program, budget: int, solver: Solver) -> tuple[Program, l
     cloned, edits = _simplified(cloned, solver)
     running = _running(cloned)
     names = merge(cloned, versions, running)
-    renaming = Substitution(procedures=names)
-    originals = {version.name: version.original for version in versions}
-    # Of the versions that end with one name, the first stays.
-    kept: dict[str, dict[str, Procedure]] = {}
-    for at in running:
-        kept.setdefault(originals.get(at.name, at.name), {}).setdefault(
-            names.get(at.name, at.name), at
-        )
-    chosen = [at for old in program for at in kept.get(old.name, {"": old}).values()]
-    result = with_procedures(program, map(renaming.procedure, chosen))
-    staying = {at.name for of in kept.values() for at in of.values()}
+    # Of the versions that end with one name, the first stays. What no longer runs stays as it was.
+    staying = {names.get(at, at): running[at] for at in reversed(list(running.procedures))}
+    final, renaming = {**program.procedures, **staying}, Substitution(procedures=names)
+    order = [name for name in cloned.procedures if name in final]
+    result = with_procedures(program, (renaming.procedure(final[name]) for name in order))
     changes = list(_clones(result, versions, names))
     for kind, name, old, new in edits:
-        if name in staying:
-            renamed = Edit(kind, names.get(name, name), renaming.block(old), renaming.block(new))
-            changes.append(_described(result, renamed))
+        if (kept := staying.get(names.get(name, name))) and kept.name == name:
+            edit = Edit(kind, names.get(name, name), renaming.block(old), renaming.block(new))
+            changes.append(_described(result, edit))
     return result, changes
 
 
@@ -145,7 +139,7 @@ def _running(program: Program) -> Program:
     called = [at.name for at in program if at.public or at.name not in values.open]
 
     def needed(name: str) -> list[str]:
-        return program.call_graph.callees(name) + [*filter(None, [program[name].parent])]
+        return [*program.call_graph.callees(name), program[name].parent or name]
 
     names = set(closure([*called, *values.escaped & program.procedures.keys()], needed))
     if len(names) == len(program):
