@@ -49,7 +49,7 @@ class Program(Displayed):
         """What the front ends treated conservatively."""
         self._global_names = global_names(self.globals)
         self._global_index = {variable: index for index, variable in enumerate(self.globals)}
-        self._global_overlaps = overlap_table(self.overlaps, {})
+        self._global_overlaps = overlap_table(self.overlaps)
         self._scopes: dict[str, Scope] = {}
         validate_globals(self)
         for procedure in self:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from aliasflow.cfg.diagnostics import unknown_name
@@ -12,15 +12,35 @@ from aliasflow.cfg.variables import Role, Variable, types_agree
 Overlaps = Mapping[Variable, tuple[Variable, ...]]
 
 
-def overlap_table(pairs: Iterable[tuple[Variable, Variable]], base: Overlaps) -> Overlaps:
-    """`base`, and both directions of some more pairs."""
-    added: dict[Variable, dict[Variable, None]] = {}
-    for pair in pairs:
-        for one, other in (pair, pair[::-1]):
-            if one not in added:
-                added[one] = dict.fromkeys(base.get(one, ()))
-            added[one][other] = None
-    return {**base, **{one: tuple(others) for one, others in added.items()}} if added else base
+def overlap_table(pairs: Iterable[tuple[Variable, Variable]]) -> Overlaps:
+    """Both directions of some pairs."""
+    table: dict[Variable, dict[Variable, None]] = {}
+    for one, other in pairs:
+        table.setdefault(one, {})[other] = None
+        table.setdefault(other, {})[one] = None
+    return {one: tuple(others) for one, others in table.items()}
+
+
+class _Both(Overlaps):
+    """Two tables as one, with no copy of the larger."""
+
+    def __init__(self, small: Overlaps, large: Overlaps) -> None:
+        self._merged = {one: (*large.get(one, ()), *others) for one, others in small.items()}
+        self._large = large
+        self._added = [one for one in small if one not in large]
+
+    def __getitem__(self, variable: Variable) -> tuple[Variable, ...]:
+        return self._merged.get(variable) or self._large[variable]
+
+    def __contains__(self, variable: object) -> bool:
+        return variable in self._merged or variable in self._large
+
+    def __iter__(self) -> Iterator[Variable]:
+        yield from self._large
+        yield from self._added
+
+    def __len__(self) -> int:
+        return len(self._large) + len(self._added)
 
 
 def global_names(variables: Sequence[Variable]) -> Mapping[str, Variable]:
@@ -98,8 +118,13 @@ class Scope:
     @cached_property
     def overlaps(self) -> Overlaps:
         """For each variable, those that may share its storage by local aliasing."""
-        pairs = (pair for procedure in self.chain for pair in procedure.overlaps)
-        return overlap_table(pairs, self._global_overlaps)
+        own, everywhere = self.own_overlaps, self._global_overlaps
+        return _Both(own, everywhere) if own and everywhere else own or everywhere
+
+    @cached_property
+    def own_overlaps(self) -> Overlaps:
+        """The same, without the pairs of globals that hold in the whole program."""
+        return overlap_table(pair for procedure in self.chain for pair in procedure.overlaps)
 
     @cached_property
     def _declared(self) -> dict[str, Variable]:

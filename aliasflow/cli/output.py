@@ -31,6 +31,16 @@ def write_json(document: object) -> None:
     click.echo(json.dumps(document, indent=2))
 
 
+def write_json_list(key: str, items: Iterable[object]) -> None:
+    """Print `{key: [...]}` an item a line, so that a long list is never in memory whole."""
+    import json
+
+    click.echo(f"{{{json.dumps(key)}: [", nl=False)
+    for index, item in enumerate(items):
+        click.echo(("," if index else "") + "\n" + json.dumps(item), nl=False)
+    click.echo("\n]}")
+
+
 def warn(notices: Iterable[Notice]) -> None:
     """Say what was treated conservatively."""
     from aliasflow.report.text import diagnostic

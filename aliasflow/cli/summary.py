@@ -14,7 +14,7 @@ from aliasflow.cli.options import (
     format_option,
     procedures_option,
 )
-from aliasflow.cli.output import progress, write_json, write_lines
+from aliasflow.cli.output import progress, write_json_list, write_lines
 
 if TYPE_CHECKING:
     from aliasflow.reach import Analysis
@@ -33,15 +33,15 @@ def summary(
     It lists every formal, and each global that the procedure or its callees touch. Unless
     --callers says otherwise, no two names are aliased on entry.
     """
-    from aliasflow.report.queries import procedure_json, procedure_text
+    from aliasflow.report.queries import listed_summaries, procedure_json, procedure_text
 
     procedures = chosen_procedures(analysis.program, names)
     if not names:
         with progress("analysing") as on_progress:
             analysis.solve(on_progress)
     flows = [analysis[procedure.name] for procedure in procedures]
-    results = ((flow, flow.summaries(under=aliasing_for(flow, callers))) for flow in flows)
+    results = ((flow, listed_summaries(flow, aliasing_for(flow, callers))) for flow in flows)
     if output_format == "json":
-        write_json({"procedures": [procedure_json(*result) for result in results]})
+        write_json_list("procedures", (procedure_json(*result) for result in results))
     else:
         write_lines(line for result in results for line in procedure_text(*result))

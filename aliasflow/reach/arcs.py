@@ -1,6 +1,6 @@
 """Def, Pre and Use of each arc (S2 to S4), from the primitives and from the callees' summaries."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from typing import NamedTuple, Protocol
 
 from aliasflow.cfg import Call, Program, Variable
@@ -92,8 +92,8 @@ class _Unaliased:
         self._procedure = body.procedure
         self._callees = callees
         self._closures = closures
-        self._overlaps = program.scope(body.procedure).overlaps
-        self._widened: dict[Effect, Effect] = {}
+        self._universe = closures.universe
+        self._scope = program.scope(body.procedure)
         self._outer: dict[tuple[str, str, bool], Effect] = {}
         self.inexact: set[Row] = set()
 
@@ -104,23 +104,26 @@ class _Unaliased:
         else:
             defines = block.defines
             parts = [Effect(block.uses, defines + block.may_define, defines)]
-        if self._overlaps:
-            # Local aliasing is M, and holds under every condition.
-            wider = [parts[0], *map(self._widen, parts)]
-            parts[0] = Effect(*(sum(map(tuple, sets), ()) for sets in zip(*wider, strict=True)))
+        if self._scope.overlaps:
+            parts[0] = self._widened(parts)
         return parts
 
-    def _widen(self, effect: Effect) -> Effect:
-        if effect not in self._widened:
-            self._widened[effect] = Effect(*(overlapping(at, self._overlaps) for at in effect[:2]))
-        return self._widened[effect]
+    def _widened(self, parts: Sequence[Effect]) -> Effect:
+        """The first effect, with all that local aliasing adds. It is M, under every condition."""
+        used, defined = [*parts[0].used], [*parts[0].defined]
+        for effect in parts:
+            is_outer = len(parts) > 1 and effect is parts[-1]
+            overlaps = self._scope.own_overlaps if is_outer else self._scope.overlaps
+            used += overlapping(effect.used, overlaps)
+            defined += overlapping(effect.defined, overlaps)
+        return Effect(tuple(used), tuple(defined), parts[0].killed)
 
     def _of_call(self, call: Call, arc: Arc) -> list[Effect]:
         used, defined = self._of_closures(call) if self._closures.exist else ((), ())
         used += call.uses
         binding = arc.binding
         if binding is None:
-            passed, everything = passed_by_reference(call), self._closures.all_globals
+            passed, everything = passed_by_reference(call), self._universe.everything
             if arc.exit == ANYWHERE:
                 return [Effect(used + passed), Effect(everything)]
             return [Effect(used + passed, defined + passed), Effect(everything, everything)]
@@ -131,11 +134,11 @@ class _Unaliased:
         def outer(name: str) -> Iterable[Effect]:
             return self._callees.summaries(name)[1].effects.values()
 
-        def used_by(name: str) -> set[Row]:
-            return {row for effect in outer(name) for row in effect.used}
+        def used_by(name: str) -> Set[Row]:
+            return self._universe.union(*(effect.used for effect in outer(name)))
 
-        def defined_by(name: str) -> set[Row]:
-            return {row for effect in outer(name) for row in effect.defined}
+        def defined_by(name: str) -> Set[Row]:
+            return self._universe.union(*(effect.defined for effect in outer(name)))
 
         used = self._closures.reached(self._procedure, call, used_by)
         defined = self._closures.reached(self._procedure, call, defined_by)
@@ -173,7 +176,7 @@ class _Unaliased:
                 self.inexact.add(actual)
             if not verdict.used and actual in outer.used:
                 # It is killed through a formal before it is used under its own name.
-                outer = outer._replace(used=frozenset(outer.used) - {actual})
+                outer = outer._replace(used=self._universe.union(outer.used) - {actual})
         return Effect(tuple(used), tuple(defined), tuple(killed)), outer
 
     def _outer_effect(self, arc: Arc, binding: Binding, summary: RowSummary) -> Effect:
@@ -181,7 +184,9 @@ class _Unaliased:
         if key not in self._outer:
             effect = summary.effects[arc.exit]
             if binding.callee.parent and not binding.hosts:
-                effect = Effect(*(frozenset(self._closures.all_globals & set(at)) for at in effect))
+                effect = Effect(
+                    *(self._universe.union(at) & self._universe.everything for at in effect)
+                )
             self._outer[key] = effect
             self.inexact.update(summary.inexact)
         return self._outer[key]

@@ -12,6 +12,7 @@ from aliasflow.cfg import Call, Procedure, ProcedureValue, Program, Variable
 from aliasflow.cfg.expressions import leaves_of
 from aliasflow.conditions.binding import binding_edges
 from aliasflow.reach.rows import NOBODY, Row
+from aliasflow.reach.wide_sets import Universe
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -20,11 +21,12 @@ if TYPE_CHECKING:
 class Closures:
     """Translates effects on a procedure value's hosts into the variables of a caller."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, universe: Universe) -> None:
         self._program = program
         self._namesakes: dict[Variable, set[Variable]] = {}
         self.exist = program.procedure_values.has_closures
-        self.all_globals = frozenset(program.globals)
+        self.universe = universe
+        self.all_globals = universe.everything
 
     def reached(
         self, caller: Procedure, call: Call, affected: Callable[[str], Collection[Row]]

@@ -23,7 +23,7 @@ from aliasflow.reach.arcs import (
 )
 from aliasflow.reach.body import Body, build_body
 from aliasflow.reach.closures import Closures
-from aliasflow.reach.folded import summarise
+from aliasflow.reach.folded import summarise, summarise_unaliased
 from aliasflow.reach.footprint import Footprint, Touch, footprint_of
 from aliasflow.reach.options import Options
 from aliasflow.reach.recursion import closure, iterate
@@ -37,6 +37,7 @@ from aliasflow.reach.rows import (
     Verdict,
     split,
 )
+from aliasflow.reach.wide_sets import Universe
 
 if TYPE_CHECKING:
     from aliasflow.reach.problems import Problem, Solved
@@ -76,7 +77,8 @@ class Engine:
         self.program = program
         self.options = options
         self.tables = tables or Tables()
-        self.closures = Closures(program)
+        self.universe = Universe(program.globals)
+        self.closures = Closures(program, self.universe)
         # Many procedures have the same effect on the globals. They share one copy of each set.
         self._interned: dict[Rows, Rows] = {}
 
@@ -246,7 +248,7 @@ class Engine:
             if rows := batches[name]:
                 body = tables.bodies[name]
                 effects = with_rows(body, tables.effects[name], self.callees(name), rows)
-                (summary,) = summarise(body, effects, rows)
+                summary = summarise(body, effects, rows)
                 changed |= summary != tables.further[name][rows[0]]
                 tables.further[name].update(dict.fromkeys(rows, summary))
             return changed
@@ -266,8 +268,7 @@ class Engine:
         tables = self.tables
         body = tables.bodies[name]
         effects = tables.effects[name] = self._unaliased_effects(name)
-        touched = list(tables.footprints[name].outer.touched)
-        formals, outer = summarise(body, effects, body.procedure.formals, touched)
+        formals, outer = summarise_unaliased(body, effects, tables.footprints[name].outer.touched)
         interned = {at: Effect(*map(self._intern, found)) for at, found in outer.effects.items()}
         old = tables.unaliased[name]
         tables.unaliased[name] = formals, outer._replace(effects=interned)

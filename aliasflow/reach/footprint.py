@@ -1,7 +1,7 @@
 """What a procedure and its callees can do at all, in any order: the facts that RR2 relies on."""
 
-from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Set
+from typing import Any, NamedTuple
 
 from aliasflow.cfg import Call, Part, Program, Variable
 from aliasflow.cfg.expressions import base_of
@@ -9,13 +9,14 @@ from aliasflow.cfg.scope import Overlaps
 from aliasflow.reach.body import Body
 from aliasflow.reach.closures import Closures
 from aliasflow.reach.rows import ANYWHERE, NOBODY
+from aliasflow.reach.wide_sets import common
 
 
 class Touch(NamedTuple):
     """The variables that are used or defined on some live path, and those killed on one."""
 
-    touched: frozenset[Variable] = NOBODY
-    killable: frozenset[Variable] = NOBODY
+    touched: Set[Variable] = NOBODY
+    killable: Set[Variable] = NOBODY
 
 
 class Footprint(NamedTuple):
@@ -46,7 +47,7 @@ def footprint_of(
     approximate: bool,
 ) -> Footprint:
     """Gather a footprint from the live blocks of a body, and from the footprints of its callees."""
-    procedure = body.procedure
+    procedure, universe = body.procedure, closures.universe
     touched: set[Variable] = set()
     killable: set[Variable] = set()
     for block, arcs in zip(procedure.blocks, body.leaving, strict=True):
@@ -64,7 +65,7 @@ def footprint_of(
         touched |= closures.reached(procedure, call, lambda name: footprints(name).outer.touched)
         if binding is None:
             touched.update(passed_by_reference(call))
-            shared.add(Touch(closures.all_globals))
+            shared.add(Touch(universe.everything))
             continue
         callee = footprints(binding.callee.name)
         approximate |= callee.approximate
@@ -74,20 +75,21 @@ def footprint_of(
         kills = callee.own.killable
         killable.update([at for at, names in binding.whole.items() if not kills.isdisjoint(names)])
         if binding.callee.parent and not binding.hosts:
-            shared.add(Touch(*(frozenset(filter(binding.shares, found)) for found in callee.outer)))
+            shared.add(Touch(*(found & universe.everything for found in callee.outer)))
         else:
             shared.add(callee.outer)
-    touched.update(killable, *(found.touched for found in shared))
-    killable.update(*(found.killable for found in shared))
-    touched.update(overlapping(touched, program.scope(procedure).overlaps))
-    own = frozenset(procedure.variables)
-    return Footprint(
-        procedure.name,
-        tuple(body.exits),
-        Touch(own & touched, own & killable),
-        Touch(frozenset(touched - own), frozenset(killable - own)),
-        approximate,
+    scope = program.scope(procedure)
+    touched.update(killable)
+    touched.update(overlapping(touched, scope.overlaps))
+    for found in shared:
+        touched.update(overlapping(found.touched, scope.own_overlaps))
+    whole = Touch(
+        universe.union(touched, *(found.touched for found in shared)),
+        universe.union(killable, *(found.killable for found in shared)),
     )
+    own = Touch(*(frozenset(filter(found.__contains__, procedure.variables)) for found in whole))
+    outer = Touch(whole.touched - own.touched, whole.killable - own.killable)
+    return Footprint(procedure.name, tuple(body.exits), own, outer, approximate)
 
 
 def passed_by_reference(call: Call) -> tuple[Variable, ...]:
@@ -95,8 +97,12 @@ def passed_by_reference(call: Call) -> tuple[Variable, ...]:
     return tuple([base_of(item) for item in call.arguments if isinstance(item, Variable | Part)])
 
 
-def overlapping(variables: Iterable[object], overlaps: Overlaps) -> tuple[Variable, ...]:
-    """The variables that may share storage with any of these by local aliasing."""
+def overlapping(variables: Collection[Any], overlaps: Overlaps) -> tuple[Variable, ...]:
+    """The variables that may share storage with any of these by local aliasing.
+
+    A callee's effect on the globals needs only `Scope.own_overlaps`: it has been through the rest.
+    """
     if not overlaps:
         return ()
-    return tuple({other: None for one in overlaps.keys() & variables for other in overlaps[one]})
+    found = common(variables, overlaps)
+    return tuple({other: None for one in found for other in overlaps[one]})

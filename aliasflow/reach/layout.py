@@ -15,6 +15,7 @@ from aliasflow.reach.folded import BOUNDARY
 from aliasflow.reach.footprint import Footprint
 from aliasflow.reach.options import Options
 from aliasflow.reach.rows import ANYWHERE, Row, Rows, split
+from aliasflow.reach.wide_sets import common
 
 
 class Cell(NamedTuple):
@@ -73,7 +74,7 @@ class Layout:
         return found
 
     def _mask_without(self, rows: Rows) -> bitarray | None:
-        bits = [bit for row in rows for bit in self._bits.get(row, ())]
+        bits = [bit for row in common(rows, self._bits) for bit in self._bits[row]]
         if not bits:
             return None
         mask = ones(self.width)
@@ -124,8 +125,7 @@ def generating_arcs(
             continue
         for effect in parts:
             facts = effect.used if uses else effect.defined
-            for row in facts if len(facts) <= len(arcs) else filter(facts.__contains__, rows):
-                found = arcs.get(row)
-                if found is not None and (not found or found[-1] != arc):
-                    found.append(arc)
+            for row in common(facts, arcs):
+                if arcs[row][-1:] != [arc]:
+                    arcs[row].append(arc)
     return arcs

@@ -101,7 +101,12 @@ class ProcedureFlow(Displayed):
             *self.procedure.formals,
             *self.analysis.program.in_order(self.procedure, outer),
         )
-        return {self._scope.name_of(at): self.summary(at, under=under) for at in variables}
+        name_of = self._scope.name_of
+        if under is None:
+            return dict(
+                zip(map(name_of, variables), self._queries.unaliased(variables), strict=True)
+            )
+        return {name_of(variable): self.summary(variable, under=under) for variable in variables}
 
     def definitions_of(
         self, variable: Name, *, at: object, under: Under = None

@@ -1,7 +1,7 @@
 """Answers one procedure's queries from the engine's rows. `ProcedureFlow` is its public face."""
 
-from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, partial
 from typing import TypeVar
 
 from aliasflow.cfg import ENTRY, Label, Position, Procedure, Variable
@@ -16,6 +16,8 @@ from aliasflow.reach.rows import ANYWHERE, Verdict, row_of
 from aliasflow.reach.subjects import FactsAt, Subject, summary_of
 
 _Member = TypeVar("_Member")
+# There are only sixteen summaries, however many variables have them.
+_summary = cache(Summary)
 
 
 class Queries:
@@ -63,6 +65,25 @@ class Queries:
         reached = (at for at in exits if at == ANYWHERE or at in self.body.exits)
         ways = [(at, partial(engine.verdict, name, exit_name=at)) for at in reached]
         return summary_of(subject, asked, ways, not self.footprint.approximate)
+
+    def unaliased(self, variables: Iterable[Variable]) -> Iterator[Summary]:
+        """The summaries under ∅ of formals and outer variables, read off in bulk."""
+        name = self.procedure.name
+        self.engine.require([(name, None)])
+        formals, outer = (
+            (
+                {row for effect in found.effects.values() for row in effect.defined},
+                [frozenset(found.effects[at].killed) for at in self.body.exits],
+                frozenset(found.effects[ANYWHERE].used),
+                found.inexact,
+            )
+            for found in self.engine.tables.unaliased[name]
+        )
+        for variable in variables:
+            defined, killed, used, inexact = formals if variable.owner == name else outer
+            exact = not self.footprint.approximate and variable not in inexact
+            preserved = any(variable not in at_exit for at_exit in killed)
+            yield _summary(variable in defined, preserved, variable in used, exact)
 
     def across(self, subject: Subject, arcs: Iterable[int]) -> Summary:
         """Def, Pre and Use of some arcs that are alternatives."""

@@ -1,6 +1,6 @@
 """The engine's units: a variable under one condition, and effects on such rows."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import NamedTuple, TypeAlias
 
 from aliasflow.cfg import Variable
@@ -16,7 +16,7 @@ class Interfered(NamedTuple):
 Row: TypeAlias = Variable | Interfered
 """A row of the paper's Table 1. A bare variable stands for itself under ∅."""
 
-Rows: TypeAlias = tuple[Row, ...] | frozenset[Row]
+Rows: TypeAlias = tuple[Row, ...] | Set[Row]
 
 NOBODY: frozenset[Variable] = frozenset()
 

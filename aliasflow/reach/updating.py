@@ -67,7 +67,7 @@ def _shows_a_change(old: Engine, new: Engine, name: str) -> bool:
 def _outward(engine: Engine, name: str) -> object:
     _, exits, own, outer, approximate = engine.footprint(name)
     formals = engine.program.procedures[name].formals
-    return exits, [found.intersection(formals) for found in own], outer, approximate
+    return exits, [found & set(formals) for found in own], outer, approximate
 
 
 def _concerns_callers(row: Row, name: str) -> bool:

@@ -1,12 +1,17 @@
 """Views of the engine's own answers: summaries, definitions and uses."""
 
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 from aliasflow.cfg import Position, Role, Variable
+from aliasflow.cfg.blocks import variables_named
+from aliasflow.conditions import Aliasing
 from aliasflow.reach import Answer, Definition, ProcedureFlow, Summary, Use
 from aliasflow.report.text import heading, styled, table
 
 Json = dict[str, object]
+
+MOST_GLOBALS_LISTED = 1000
 
 
 def place_json(position: Position) -> Json:
@@ -47,23 +52,51 @@ def summaries_json(flow: ProcedureFlow, summaries: Mapping[str, Summary]) -> lis
     ]
 
 
-def procedure_json(flow: ProcedureFlow, summaries: Mapping[str, Summary]) -> Json:
+class ListedSummaries(NamedTuple):
+    """A procedure's summaries, and how many globals they leave out."""
+
+    summaries: Mapping[str, Summary]
+    unlisted: int = 0
+
+
+def listed_summaries(flow: ProcedureFlow, under: Aliasing | None = None) -> ListedSummaries:
+    """Every formal and touched global, unless that is all of a great many globals.
+
+    Then, as when the procedure leads to code with no source, only those that it names are listed.
+    """
+    program, procedure = flow.analysis.program, flow.procedure
+    engine = flow.analysis.engine
+    touched, everything = engine.footprint(procedure.name).outer.touched, engine.universe.everything
+    if len(everything) <= MOST_GLOBALS_LISTED or everything - touched:
+        return ListedSummaries(flow.summaries(under=under))
+    named = {at for block in procedure.blocks for at in variables_named(block) if at.owner is None}
+    outer = program.in_order(procedure, named.union(touched - everything))
+    name_of = program.scope(procedure).name_of
+    summaries = {name_of(at): flow.summary(at, under=under) for at in (*procedure.formals, *outer)}
+    return ListedSummaries(summaries, len(everything) - len(named))
+
+
+def procedure_json(flow: ProcedureFlow, listed: ListedSummaries) -> Json:
     """One procedure's summary."""
     procedure = flow.procedure
     return {
         "name": procedure.name,
         **place_json(procedure.position),
         "exits": list(flow.exits),
-        "variables": summaries_json(flow, summaries),
+        "variables": summaries_json(flow, listed.summaries),
+        "unlisted_globals": listed.unlisted,
     }
 
 
-def procedure_text(flow: ProcedureFlow, summaries: Mapping[str, Summary]) -> Iterator[str]:
+def procedure_text(flow: ProcedureFlow, listed: ListedSummaries) -> Iterator[str]:
     """One procedure's summary."""
     yield heading(flow.procedure.name, flow.procedure.position)
     if not flow.exits:
         yield "  never returns"
-    yield from summaries_text(flow, summaries)
+    if listed.summaries or not listed.unlisted:
+        yield from summaries_text(flow, listed.summaries)
+    if listed.unlisted:
+        yield f"  the other {listed.unlisted:,} globals may all be defined, preserved and used"
     yield ""
 
 
