@@ -33,6 +33,7 @@ from aliasflow.frontends.fortran.lowering.values import variable_of
 from aliasflow.frontends.fortran.names.linker import Linker
 from aliasflow.frontends.fortran.names.symbols import (
     NOTHING,
+    PROCEDURE,
     Namelist,
     Routine,
     Scope,
@@ -144,6 +145,8 @@ class Body:
 
     def temporary_for(self, value: Value) -> Variable:
         """A new local that can hold a value."""
+        if value.type == PROCEDURE:
+            return self.routine.temporary("proc")
         scalar = value.rank == 0 and value.type.base not in ("character", "derived")
         return self.routine.temporary(value.type.spelling, aggregate=not scalar)
 

@@ -80,7 +80,7 @@ def _result(candidate: Candidate) -> Value:
         return Value(NOTHING, callee.result, None if callee.result is ANY_TYPE else 0)
     result = routine.scope.symbols.get(routine.result_name)
     if not isinstance(result, Value):
-        return ANYTHING
+        return Value(NOTHING, PROCEDURE) if isinstance(result, Indirect) else ANYTHING
     rank = result.rank
     if routine.is_elemental:
         for actual in candidate.actuals:

@@ -8,7 +8,7 @@ from aliasflow.cfg import UNKNOWN, Notice
 from aliasflow.frontends.fortran.names.declarations import declare
 from aliasflow.frontends.fortran.names.modules import Modules
 from aliasflow.frontends.fortran.names.storage import Globals
-from aliasflow.frontends.fortran.names.symbols import Generic, Routine, Scope, Symbol
+from aliasflow.frontends.fortran.names.symbols import Generic, Names, Routine, Scope, Symbol
 from aliasflow.frontends.fortran.syntax.nodes import Declaration, Group, TypeDefinition, Use
 from aliasflow.frontends.fortran.syntax.units import Unit
 
@@ -27,7 +27,7 @@ class Linker:
         self.private: set[Routine] = set()
         """The module procedures that no code outside their module can name or reach."""
         self._modules = Modules(self.globals, self.notices)
-        self._names: Counter[str] = Counter()
+        self._names = Names()
         self._interfaces: list[Routine] = []
         self._separate: dict[tuple[str, str], list[Routine]] = defaultdict(list)
         self._promised = _separate_interfaces(units)
@@ -102,12 +102,12 @@ class Linker:
         primaries: dict[Unit, str] = {}
         for name, definitions in self.externals.items():
             for routine in definitions:
-                routine.name = self._claim(name)
+                routine.name = self._names.claim(name)
         for routine in self.routines:
             host, name = routine.scope.host, routine.header.name
             if not routine.name:
                 plain = host is None or namesakes[name] == 1
-                routine.name = self._claim(name if plain else f"{_title(host)}::{name}")
+                routine.name = self._names.claim(name if plain else f"{_title(host)}::{name}")
             routine.scope.group = primaries.setdefault(routine.scope.unit, routine.name)
         for name, (first, *others) in self.externals.items():
             for other in others:
@@ -116,10 +116,6 @@ class Linker:
                     " and a call may reach either"
                 )
                 self.notices.append(Notice(message, other.position))
-
-    def _claim(self, name: str) -> str:
-        self._names[name] += 1
-        return name if self._names[name] == 1 else f"{name}~{self._names[name]}"
 
     def _link(self, interfaces: list[Routine]) -> None:
         """Find the procedures that each interface describes."""
@@ -130,19 +126,18 @@ class Linker:
                 interface.bodies = self._separate[_ancestor(host.unit), header.name]
             elif "abstract" not in header.prefixes and header.name not in host.unit.header.dummies:
                 if header.name not in self._names and host.unit.header.kind != "block":
-                    interface.name = self._claim(header.name)
+                    interface.name = self._names.claim(header.name)
                     self.externals[header.name] = [interface]
                 interface.bodies = self.externals.get(header.name, [])
-            interface.name = interface.name or self._claim(f"{_title(host)}::{header.name}")
+            interface.name = interface.name or self._names.claim(f"{_title(host)}::{header.name}")
             interface.scope.group = interface.name
 
     def _declare_modules(self, scopes: list[Scope]) -> None:
-        groups: Counter[str] = Counter()
+        groups = Names()
         first: dict[str, Scope] = {}
         for scope in scopes:
             name, key = scope.unit.header.name, _module_key(scope.unit)
-            groups[name] += 1
-            scope.group = name if groups[name] == 1 else f"{name}~{groups[name]}"
+            scope.group = groups.claim(name)
             if first.setdefault(key, scope) is not scope and scope.unit.header.kind == "module":
                 place = first[key].unit.position
                 message = f"module {name} is also defined at {place}, which other files will use"

@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 from aliasflow.cfg import Dimension, Part, Position, Storage, Variable
 from aliasflow.frontends.fortran.names.constants import constant
-from aliasflow.frontends.fortran.names.symbols import UNSEEN, Scope, Type, Value
+from aliasflow.frontends.fortran.names.symbols import UNSEEN, Names, Scope, Type, Value
 from aliasflow.frontends.fortran.syntax.nodes import Apply, Range, Syntax
-from aliasflow.frontends.merging import numbered_name
 
 
 class Member(NamedTuple):
@@ -146,6 +145,7 @@ class Globals:
         self.exposed: dict[Variable, None] = {}
         """The variables that overlap the heap."""
         self._variables: dict[str, Variable] = {}
+        self._names = Names()
         self._keyed: dict[Hashable, Variable] = {}
         self._areas: dict[str, Area] = {}
         self._commons_are_exposed = False
@@ -155,7 +155,7 @@ class Globals:
 
     def add(self, draft: Variable) -> Variable:
         """A new global, renamed if its group has another of its name."""
-        qualified = numbered_name(draft.qualified_name, self._variables)
+        qualified = self._names.claim(draft.qualified_name)
         if qualified != draft.qualified_name:
             draft = replace(draft, name=qualified.rpartition("::")[2])
         self._variables[qualified] = draft

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
@@ -9,9 +10,17 @@ from typing import NamedTuple, TypeAlias
 from aliasflow.cfg import OPAQUE, Expression, Operation, Position, Reference, Role, Variable
 from aliasflow.frontends.fortran.syntax.nodes import Header, Syntax, TypeSpec
 from aliasflow.frontends.fortran.syntax.units import Unit
-from aliasflow.frontends.merging import numbered_name
 
 DEFAULT_KINDS = {"integer": 4, "real": 4, "complex": 4, "logical": 4, "character": 1}
+
+
+class Names(Counter[str]):
+    """Gives out distinct names. No Fortran name has a `~`."""
+
+    def claim(self, name: str) -> str:
+        """`name` the first time that it is asked for, and then `name~2`, `name~3` and so on."""
+        self[name] += 1
+        return name if self[name] == 1 else f"{name}~{self[name]}"
 
 
 class Type(NamedTuple):
@@ -200,7 +209,8 @@ class Routine:
     overlaps: list[tuple[Variable, Variable]] = field(default_factory=list)
     known_as: dict[str, Value] = field(default_factory=dict)
     """What it calls the variables of its constructs, its hosts and its modules."""
-    taken: set[str] = field(default_factory=set)
+    taken: Names = field(default_factory=Names)
+    """The names of its variables, the saved ones among them."""
 
     @property
     def host(self) -> Routine | None:
@@ -233,12 +243,6 @@ class Routine:
     @property
     def is_elemental(self) -> bool:
         return "elemental" in self.scope.unit.header.prefixes
-
-    def claim(self, name: str) -> str:
-        """A name that none of its variables has yet."""
-        name = numbered_name(name, self.taken)
-        self.taken.add(name)
-        return name
 
     def temporary(self, type: str | None = None, *, aggregate: bool = False) -> Variable:
         """A new local. No Fortran name starts with an underscore."""

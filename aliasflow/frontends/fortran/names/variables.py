@@ -147,9 +147,8 @@ class Allocator:
         routine = self._routine
         if routine is None:
             return self._globals.add(draft)
-        if draft.name in routine.taken:
-            draft = replace(draft, name=routine.claim(draft.name))
-        routine.taken.add(draft.name)
+        if (name := routine.taken.claim(draft.name)) != draft.name:
+            draft = replace(draft, name=name)
         if draft.role is Role.GLOBAL:
             return self._globals.saved((self._scope.unit, draft.name), draft)
         if draft.role is Role.LOCAL:
@@ -269,7 +268,7 @@ class Allocator:
             member, entity = self._member(name, group), self._scope.entities[name]
             self._scope.symbols[name] = self._value(entity, member.type, area.place(member, offset))
             if self._routine is not None and group is not None:
-                self._routine.taken.add(name)
+                self._routine.taken.claim(name)
 
 
 def argument_names(scope: Scope) -> Iterator[str]:

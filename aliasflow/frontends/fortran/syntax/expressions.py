@@ -150,8 +150,9 @@ def _template(shape: str) -> tuple[Syntax, ...]:
         source = f"call v({_COMPLEX.sub('(v,v)', shape)})\nend\n"
         root = Parser(_language()).parse(source.encode()).root_node
         call = root.children[0].children[0] if not root.has_error else root
-        if call.type == "subroutine_call" and call.children[2].start_byte == len("call v"):
-            return _convert_all(call.children[2].named_children, 0, 0)
+        arguments = call.children[-1] if call.type == "subroutine_call" else root
+        if arguments.type == "argument_list" and arguments.start_byte == len("call v"):
+            return _convert_all(arguments.named_children, 0, 0)
     raise UnreadableError("an expression is malformed")
 
 

@@ -1,4 +1,4 @@
-"""Parses declarations, and the statements that begin program units."""
+"""Parses specification statements."""
 
 import re
 import string
@@ -12,122 +12,26 @@ from aliasflow.frontends.fortran.syntax.expressions import (
     parse_expression,
     parse_list,
 )
+from aliasflow.frontends.fortran.syntax.headers import parse_header
 from aliasflow.frontends.fortran.syntax.nodes import (
     Declaration,
     Declarator,
     Equivalence,
     Group,
-    Header,
     Implicit,
-    Keyword,
     Literal,
     Marker,
-    Star,
     Statement,
     Syntax,
     TypeDefinition,
-    TypeSpec,
     UnreadableError,
     Use,
 )
+from aliasflow.frontends.fortran.syntax.types import star_length, type_spec
 
-TYPE_KEYWORD = re.compile(
-    r"integer|real|doubleprecision|doublecomplex|complex|logical|character|byte"
-    r"|(?:type|class|procedure)(?=\()|procedure"
-)
-_FIXED_KINDS = {
-    "doubleprecision": TypeSpec("real", 8),
-    "doublecomplex": TypeSpec("complex", 8),
-    "byte": TypeSpec("integer", 1),
-}
 _LEADING_NAME = re.compile(NAME)
-_STAR_SIZE = re.compile(r"\*(\d{1,9})")
-_PREFIX = re.compile(r"recursive|non_recursive|pure|impure|elemental|simple|module")
-_PROCEDURE = re.compile(rf"(subroutine|function|entry)({NAME})(\*\d+)?(?:\(([\w$,*&]*)\))?(.*)")
-_SUFFIXES = re.compile(rf"(?:result\(({NAME})\)|bind\(c(?:,.*?)?\))*")
-_UNIT = re.compile(rf"(program|blockdata|module)({NAME})?(?:\(.*\))?|submodule\(([\w:]+)\)({NAME})")
 _GENERIC = re.compile(r"(operator|assignment|read|write)\((.+)\)")
 ASSUMED_RANK = Literal("rank")
-
-
-def parse_header(text: str) -> Header | None:
-    """The header that a text is, if it is one. Only the context tells one from a declaration."""
-    try:
-        header = _procedure_header(text)
-    except UnreadableError:
-        header = None
-    if header is not None or not (match := _UNIT.fullmatch(text)):
-        return header
-    if match[3]:
-        return Header("submodule", match[4], ancestors=tuple(match[3].split(":")))
-    return Header(match[1], match[2] or "") if match[2] or match[1] == "blockdata" else None
-
-
-def _procedure_header(text: str) -> Header | None:
-    prefixes, spec = set(), None
-    while not (match := _PROCEDURE.fullmatch(text)):
-        if prefix := _PREFIX.match(text):
-            prefixes.add(prefix[0])
-            text = text[prefix.end() :]
-        elif spec is None and TYPE_KEYWORD.match(text):
-            spec, text = type_spec(text)
-        else:
-            return None
-    kind, name, size, listed, rest = match.groups()
-    suffixes = _SUFFIXES.fullmatch(rest)
-    if suffixes is None or (kind == "function" and listed is None) or (spec and kind != "function"):
-        return None
-    if spec and size:
-        spec = type_spec(spec.base + size)[0]
-    if "bind(" in rest:
-        prefixes.add("bind")
-    dummies = [
-        "*" if item in ("*", "&", "$") else brackets.name(item) for item in split(listed or "")
-    ]
-    return Header(kind, name, tuple(dummies), frozenset(prefixes), spec, suffixes[1] or "")
-
-
-def type_spec(text: str) -> tuple[TypeSpec, str]:
-    """The type that a text starts with, and the rest of the text."""
-    if not (keyword := TYPE_KEYWORD.match(text)):
-        raise UnreadableError("a type is expected")
-    base, text = keyword[0], text[keyword.end() :]
-    if base in _FIXED_KINDS:
-        return _FIXED_KINDS[base], text
-    if text.startswith("*"):
-        size, text = _star_length(text)
-        if base == "character":
-            return TypeSpec(base, None, size), text
-        return TypeSpec(base, size // 2 if base == "complex" and type(size) is int else size), text
-    if not text.startswith("("):
-        return TypeSpec(base), text
-    inside, text = parenthesised(text)
-    if base in ("type", "class", "procedure"):
-        named = named_type(inside)
-        if named.base == "type":
-            return named._replace(base=base), text
-        return (TypeSpec(base) if base == "procedure" else named), text
-    order = ("len", "kind") if base == "character" else ("kind",)
-    given = dict(
-        item if isinstance(item, Keyword) else (position, item)
-        for position, item in zip(order, parse_list(inside.replace("=:", "=*")), strict=False)
-    )
-    return TypeSpec(base, given.get("kind"), given.get("len")), text
-
-
-def named_type(text: str) -> TypeSpec:
-    """The type in `type(text)` or `type is (text)`: an intrinsic type, or a derived type's name."""
-    name = text.partition("(")[0]
-    if TYPE_KEYWORD.fullmatch(name.partition("*")[0]) and name not in ("procedure", "byte"):
-        return type_spec(text)[0]
-    return TypeSpec("type", name=name)
-
-
-def _star_length(text: str) -> tuple[Syntax, str]:
-    if match := _STAR_SIZE.match(text):
-        return int(match[1]), text[match.end() :]
-    inside, rest = parenthesised(text[1:])
-    return (Star() if inside in ("*", ":") else parse_expression(inside)), rest
 
 
 def declaration(text: str) -> list[Statement]:
@@ -161,7 +65,7 @@ def _declarator(
     text, length = text[match.end() :], None
     while text and text[0] != "=":
         if text[0] == "*":
-            length, text = _star_length(text)
+            length, text = star_length(text)
         elif text[0] == "[":
             text = text[brackets.closing(text, 0) :]
         else:

@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from aliasflow.cfg import InputError, Intent, Notice, Position, limits
 from aliasflow.frontends.fortran.syntax.expressions import TooDeepError
+from aliasflow.frontends.fortran.syntax.headers import parse_header
 from aliasflow.frontends.fortran.syntax.nodes import (
     Begin,
     Clause,
@@ -24,7 +25,6 @@ from aliasflow.frontends.fortran.syntax.nodes import (
     Unread,
     UnreadableError,
 )
-from aliasflow.frontends.fortran.syntax.specification import parse_header
 from aliasflow.frontends.fortran.syntax.statements import Parsed, parse_statement, unread_statement
 from aliasflow.frontends.fortran.text.forms import SourceStatement
 
