@@ -10,7 +10,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
 from aliasflow.cfg.blocks import UNKNOWN, Assign, Call, Primitive
-from aliasflow.cfg.expressions import Expression, Operation, Part, ProcedureValue, leaves_of
+from aliasflow.cfg.expressions import (
+    Expression,
+    Operation,
+    Part,
+    ProcedureValue,
+    base_of,
+    leaves_of,
+)
 from aliasflow.cfg.procedure import Procedure
 from aliasflow.cfg.variables import Variable
 
@@ -160,10 +167,10 @@ class ProcedureValues:
             formals = callee.formals if callee else [_OUTSIDE] * len(call.arguments)
             for formal, argument in zip(formals, call.arguments, strict=True):
                 self._move(argument, formal)
-                if formal.by_reference or formal is _OUTSIDE:
-                    for source in _sources(argument):
-                        if isinstance(source, Variable):
-                            self._move(formal, source)
+                # The callee may assign to what it is given.
+                writable = formal.by_reference or formal is _OUTSIDE
+                if writable and isinstance(argument, Variable | Part):
+                    self._move(formal, base_of(argument))
 
     def _move(self, value: Expression | None, destination: Variable) -> None:
         if not destination.holds_procedure:

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from functools import cache, reduce
 
-from aliasflow.cfg import Call, Variable
+from aliasflow.cfg import Call, Procedure, Role, Variable
+from aliasflow.cfg.expressions import base_of
 from aliasflow.conditions import Aliasing
+from aliasflow.conditions.binding import references
 from aliasflow.reach.engine import Engine
 from aliasflow.reach.recursion import closure, iterate
 from aliasflow.reach.rows import Row
@@ -19,7 +21,8 @@ class Callers:
     def __init__(self, engine: Engine, *, unknown_callers: bool) -> None:
         self._engine = engine
         self._program = engine.program
-        self._unknown_callers = unknown_callers
+        values = engine.program.procedure_values
+        self._open = values.open if unknown_callers else values.escaped
         self._settled: dict[str, Aliasing] = {}
         self._calls_in = cache(self._index_calls)
         self._defined_in = cache(self._find_defined)
@@ -55,7 +58,7 @@ class Callers:
             ways = self._from_outside(callee) if old is None else [old]
             for caller in graph.callers(callee):
                 if (inherited := settled.get(caller, found.get(caller))) is not None:
-                    calls = self._calls_in(caller).get(callee, ())
+                    calls = self._calls_that_matter(inherited, callee)
                     ways += [self.at_call(inherited, call, callee) for call in calls]
             if ways:
                 found[callee] = reduce(Aliasing.join, ways)
@@ -66,14 +69,20 @@ class Callers:
             unaliased = Aliasing(self._program, self._program.procedures[member])
             settled[member] = found.get(member, unaliased)
 
+    def _calls_that_matter(self, inherited: Aliasing, name: str) -> list[Call]:
+        """The worst case already covers each well-typed call, and most calls are."""
+        program, caller = self._program, inherited.procedure
+        calls = self._calls_in(caller.name).get(name, [])
+        if name not in self._open or program.scope(caller).overlaps:
+            return calls
+        if inherited and inherited != Aliasing.worst_case(program, caller):
+            return calls
+        return [call for call in calls if not _is_well_typed(call, program.procedures[name])]
+
     def _from_outside(self, name: str) -> list[Aliasing]:
         program = self._program
-        procedure, values, graph = (
-            program.procedures[name],
-            program.procedure_values,
-            program.call_graph,
-        )
-        if name in (values.open if self._unknown_callers else values.escaped):
+        procedure, graph = program.procedures[name], program.call_graph
+        if name in self._open:
             return [Aliasing.worst_case(program, procedure)]
         if procedure.main or procedure.public or not self._is_called(graph.rank[name]):
             return [Aliasing(program, procedure)]
@@ -98,3 +107,11 @@ class Callers:
     def _find_defined(self, name: str) -> set[Row]:
         effects = {effect for parts in self._engine.effects(name).of_arc for effect in parts}
         return {row for effect in effects for row in effect.defined}
+
+
+def _is_well_typed(call: Call, callee: Procedure) -> bool:
+    return all(
+        formal.type in (None, base_of(actual).type)
+        and (formal.role is Role.REFERENCE or base_of(actual).role is Role.TEMPORARY)
+        for formal, actual in references(call, callee)
+    )

@@ -17,6 +17,7 @@ from aliasflow.claims import RR1, RR2
 from aliasflow.conditions.binding import Binding
 from aliasflow.reach.arcs import (
     ArcEffects,
+    arc_verdict,
     questions,
     unaliased_effects,
     with_rows,
@@ -95,21 +96,27 @@ class Engine:
 
     def effects(self, name: str, rows: Sequence[Row] = ()) -> ArcEffects:
         """The effects of a procedure's arcs under ∅, and on some rows."""
-        self.prepare_callees(name, rows)
+        body = self.body(name)
+        if name not in self.tables.effects:
+            self.require(self._asked_under_no_condition(name))
+        # That may have solved the procedure itself, if it is recursive.
         if name not in self.tables.effects:
             self.tables.effects[name] = self._unaliased_effects(name)
-        return with_rows(self.body(name), self.tables.effects[name], self.callees(name), rows)
+        if not rows:
+            return self.tables.effects[name]
+        self.require(self._asked_of_callees(name, rows))
+        return with_rows(body, self.tables.effects[name], self.callees(name), rows)
+
+    def across(self, name: str, arc: int, row: Row) -> Verdict:
+        """The effect of one arc of a procedure on one row."""
+        body, effects = self.body(name), self.effects(name)
+        if isinstance(row, Interfered) and (binding := body.arcs[arc].binding) is not None:
+            self.require(self._asked_at(name, binding, row))
+        return arc_verdict(body, effects, self.callees(name), arc, row)
 
     def callees(self, caller: str) -> _Callees:
-        """The callees of a procedure as it may see them, once `prepare_callees` has run."""
+        """The callees of a procedure as it may see them. What is asked of them must be solved."""
         return _Callees(self, caller)
-
-    def prepare_callees(self, name: str, rows: Sequence[Row]) -> None:
-        """Solve all that a procedure's arcs need of its callees, under ∅ and for some rows."""
-        wanted: list[tuple[str, Row | None]] = list(self._asked_of_callees(name, rows))
-        if name not in self.tables.effects:
-            wanted += self._asked_under_no_condition(name)
-        self.require(wanted)
 
     def verdict(
         self, name: str, variable: Variable, by: frozenset[Variable], exit_name: str

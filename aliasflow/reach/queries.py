@@ -1,12 +1,11 @@
 """Answers one procedure's queries from the engine's rows. `ProcedureFlow` is its public face."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from typing import TypeVar
 
 from aliasflow.cfg import ENTRY, Label, Position, Procedure, Variable
 from aliasflow.reach.answers import Answer, Summary
-from aliasflow.reach.arcs import arc_verdict
 from aliasflow.reach.engine import Engine
 from aliasflow.reach.folded import BOUNDARY, LOCAL
 from aliasflow.reach.paths import shortest_path
@@ -88,18 +87,11 @@ class Queries:
     def across(self, subject: Subject, arcs: Iterable[int]) -> Summary:
         """Def, Pre and Use of some arcs that are alternatives."""
         asked = subject.asked(self.footprint)
-        ways = [(self.body.arcs[at].exit, partial(self._verdicts(asked), at)) for at in arcs]
+        ways = [(self.body.arcs[at].exit, partial(self._verdict, at)) for at in arcs]
         return summary_of(subject, asked, ways, not self.footprint.approximate)
 
-    def _verdicts(
-        self, asked: Sequence[tuple[Variable, frozenset[Variable]]]
-    ) -> Callable[[int, Variable, frozenset[Variable]], Verdict]:
-        engine, name = self.engine, self.procedure.name
-        engine.prepare_callees(name, [row_of(*question) for question in asked])
-        effects, callees = engine.effects(name), engine.callees(name)
-        return lambda arc, variable, by: arc_verdict(
-            self.body, effects, callees, arc, row_of(variable, by)
-        )
+    def _verdict(self, arc: int, variable: Variable, by: frozenset[Variable]) -> Verdict:
+        return self.engine.across(self.procedure.name, arc, row_of(variable, by))
 
     def touched_by(self, arcs: Iterable[int], *, defined: bool = False) -> list[Variable]:
         """The variables that some arcs use or define under ∅, or only those that they define."""
@@ -134,12 +126,12 @@ class Queries:
         body = self.body
         storage = Subject(subject.names | {source}, subject.interfering)
         asked = storage.asked(self.footprint)
-        verdict = self._verdicts(asked)
+        verdict = self._verdict
         starts = [0]
         if block != ENTRY:
             by = (storage.names | storage.interfering) - {source}
             arcs = passing_arcs(body, self.procedure.locate(block)[:1])
-            defining = [at for at in arcs if asked and verdict(at, source, by).defined]
+            defining = [at for at in arcs if verdict(at, source, by).defined]
             starts = [to for at in defining for to in body.arcs[at].successors]
         found = shortest_path(
             body, starts, goal, lambda arc: not any(verdict(arc, *at).killed for at in asked)

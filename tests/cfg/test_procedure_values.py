@@ -33,3 +33,9 @@ def test_a_call_through_a_variable_has_every_value_that_may_flow_there(
     program = parse(PROGRAM.format(statements))
     assert program.callees(program["apply"].calls[0]) == callees
     assert program.procedure_values.open == open_procedures
+
+
+def test_a_value_that_a_callee_stores_in_a_component_escapes():
+    text = "proc main()\n local r[]\n call choose(r.f)\nend\n"
+    text += "proc choose(f: proc)\n f = &g\nend\nproc g()\nend"
+    assert parse(text).procedure_values.escaped == {"g"}

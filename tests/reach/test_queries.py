@@ -240,3 +240,9 @@ def test_a_procedure_too_large_for_one_batch_gives_the_same_answers(monkeypatch)
     whole = everything()
     monkeypatch.setattr("aliasflow.reach.problems._BITS_IN_A_VECTOR", 1)
     assert everything() == whole
+
+
+def test_overlaps_do_not_spread_further_at_each_level_of_calls():
+    text = "global a, b, w[]\noverlap a, w\noverlap b, w\n"
+    p = flow_of(text + "proc p()\n call q()\nend\nproc q()\n def a\nend")
+    assert [name for name, found in p.summaries().items() if found.defined] == ["a", "w"]

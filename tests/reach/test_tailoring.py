@@ -80,3 +80,9 @@ def test_one_of_several_callees_is_chosen_by_name():
     assert not main.tailor("c", callee="q").effects["v"].defined
     with pytest.raises(InputError, match="p at c, q at c"):
         main.tailor("c")
+
+
+def test_an_ill_typed_call_adds_to_the_worst_case():
+    text = "proc root()\n local v: int\n call p(v, v)\nend\nproc p(i: int, x: real)\nend"
+    p = analyze(parse(text))["p"]
+    assert (str(p.worst_case()), str(p.any_caller())) == ("∅", "M({i, x})")
