@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from typing import TYPE_CHECKING
 
 import click
@@ -36,6 +37,9 @@ def optimize(program: Program, budget: int | None, output_format: str) -> None:
     # A file that could not be read may hold calls, and the result would be wrong for those.
     if had_errors():
         return
+    # Unlike other commands, this one throws away a whole analysis after each pass.
+    gc.freeze()
+    gc.enable()
     result = optimize(program, budget=budget)
     warn(result.warnings)
     if output_format == "json":

@@ -86,9 +86,7 @@ def optimize(program: Program, *, budget: int | None = None, solver: Solver = so
 
     if budget is None:
         budget = 2 * sum(len(procedure.blocks) for procedure in program)
-    # With no main procedure, a run may start in any that is not known to be private.
-    entries = set() if any(at.main for at in program) else program.procedure_values.open
-    entries = {name for name in entries if not program[name].public}
+    entries = _unmarked_entries(program)
     result, edits = _simplified(_published(program, entries, True), noting_warnings)
     changes = [_described(result, edit) for edit in edits]
     if budget > 0:
@@ -145,6 +143,18 @@ def _running(program: Program) -> Program:
     if len(names) == len(program):
         return program
     return with_procedures(program, (at for at in program if at.name in names))
+
+
+def _unmarked_entries(program: Program) -> set[str]:
+    """The procedures that outside code may call, though they are not public.
+
+    Only a .flow program with a main procedure is known to be complete.
+    """
+    has_main = any(at.main for at in program)
+    uncalled = (program[name] for name in program.procedure_values.open)
+    return {
+        at.name for at in uncalled if not (at.public or (has_main and at.language.name == "flow"))
+    }
 
 
 def _published(program: Program, names: Container[str], public: bool) -> Program:

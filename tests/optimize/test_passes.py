@@ -97,6 +97,12 @@ def test_a_procedure_that_others_may_call_is_safe_for_any_caller(heading):
     assert lines[-4:] == ["x = 1", "y = 2", "g = x + 3", "end"]
 
 
+def test_a_fortran_routine_that_nothing_calls_may_have_callers_elsewhere():
+    text = "language fortran; global g; proc main(); call p(1); end;"
+    lines = optimized(text + "proc p(value n); g = n; use g; end; proc spare(); call p(2); end")
+    assert "g = n" in lines
+
+
 def test_the_stated_effects_of_an_external_procedure_stay():
     lines = optimized("global g; proc main(); call p(); end; proc p() @external; g = 1; end")
     assert {"call p()", "g = 1"} <= set(lines)
