@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from aliasflow.cfg import Procedure
+from aliasflow.cfg.collector import collector_paused
 from aliasflow.checks.dead_stores import DeadStores
 from aliasflow.checks.evidence import evidence_for
 from aliasflow.checks.findings import RULES, Finding, chosen_rules
@@ -14,6 +15,7 @@ from aliasflow.checks.written_inputs import written_inputs
 from aliasflow.reach import Analysis
 
 
+@collector_paused()
 def check(
     analysis: Analysis,
     *,
@@ -63,17 +65,17 @@ def check(
 def _finders(
     analysis: Analysis, rules: frozenset[str]
 ) -> list[Callable[[Procedure], Iterable[Finding]]]:
-    real, assumed = evidence_for(analysis)
+    real, assumed, feasibility = evidence_for(analysis)
     hazards = Hazards(analysis, real, undecided="alias-possible" in rules)
     finders: list[Callable[[Procedure], Iterable[Finding]]] = []
     if rules & {"alias-hazard", "alias-nonconforming", "alias-possible"}:
         finders.append(hazards.findings)
     if "intent-in-written" in rules:
-        finders.append(partial(written_inputs, real.accesses))
+        finders.append(partial(written_inputs, real.witnesses))
     if rules & {"unset-use", "maybe-unset-use", "intent-out-read", "intent-out-unset"}:
-        unset = Unset(real.accesses, assumed.ordering)
+        unset = Unset(real.witnesses, assumed.ordering)
         notes = "maybe-unset-use" in rules
-        finders.append(UnsetValues(analysis, real.accesses, unset, notes=notes).findings)
+        finders.append(UnsetValues(analysis, unset, feasibility, notes=notes).findings)
     if "dead-store" in rules:
-        finders.append(DeadStores(analysis, assumed.accesses, hazards).findings)
+        finders.append(DeadStores(analysis, hazards).findings)
     return finders

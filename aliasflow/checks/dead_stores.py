@@ -5,11 +5,12 @@ from functools import cached_property
 
 from aliasflow.cfg import Assign, Position, Procedure, Variable
 from aliasflow.cfg.expressions import base_of
-from aliasflow.checks.accesses import Accesses, actuals_of, bound_arcs, unsolved
+from aliasflow.checks.accesses import actuals_of, bound_arcs, unsolved
 from aliasflow.checks.findings import Finding, Step
 from aliasflow.checks.hazards import Hazards
 from aliasflow.checks.liveness import Liveness, stores
-from aliasflow.checks.traces import name_in, step_at, successors
+from aliasflow.checks.traces import name_in, step_at
+from aliasflow.checks.witnesses import successors
 from aliasflow.reach import Analysis
 from aliasflow.reach.body import Body
 from aliasflow.reach.recursion import iterate
@@ -21,14 +22,14 @@ _SEARCHED_BLOCKS = 200
 class DeadStores:
     """Reports the assignments that no use sees, unless an alias hazard is the cause."""
 
-    def __init__(self, analysis: Analysis, assumed: Accesses, hazards: Hazards) -> None:
+    def __init__(self, analysis: Analysis, hazards: Hazards) -> None:
         self._engine = analysis.engine
         self._program = analysis.program
         self._hazards = hazards
         self._at_risk: dict[str, dict[int, set[Variable]]] = {}
         """For each call, the variables that a hazard in it, or below it, is about."""
         self._escaping: dict[str, set[Variable]] = {}
-        self._liveness = Liveness(analysis, assumed, self._in_hazard)
+        self._liveness = Liveness(analysis, self._in_hazard)
 
     def findings(self, procedure: Procedure) -> Iterator[Finding]:
         """`dead-store`."""

@@ -43,7 +43,7 @@ def intents(flow: ProcedureFlow) -> tuple[FormalIntent, ...]:
     >>> [str(formal.inferred) for formal in intents(flow)]
     ['in', 'out', 'inout']
     """
-    real, assumed = (view.accesses for view in evidence_for(flow.analysis))
+    real, assumed = (view.accesses for view in evidence_for(flow.analysis)[:2])
     name, found = flow.procedure.name, []
     for formal in flow.procedure.formals:
         if formal.role is Role.RESULT:

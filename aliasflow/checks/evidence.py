@@ -5,6 +5,8 @@ from weakref import WeakKeyDictionary
 
 from aliasflow.checks.accesses import Accesses
 from aliasflow.checks.conflicts import Conflicts
+from aliasflow.checks.feasibility import Feasibility
+from aliasflow.checks.witnesses import Witnesses
 from aliasflow.reach import Analysis
 
 
@@ -13,6 +15,7 @@ class Evidence(NamedTuple):
 
     real: Conflicts
     assumed: Conflicts
+    feasibility: Feasibility
 
 
 # The views hold the engine but not the analysis, so they go when it does.
@@ -22,6 +25,9 @@ _KEPT: WeakKeyDictionary[Analysis, Evidence] = WeakKeyDictionary()
 def evidence_for(analysis: Analysis) -> Evidence:
     """The views of an analysis."""
     if analysis not in _KEPT:
-        views = (Accesses(analysis.engine, assumed=assumed) for assumed in (False, True))
-        _KEPT[analysis] = Evidence(*map(Conflicts, views))
+        engine = analysis.engine
+        feasibility = Feasibility(engine)
+        real = Witnesses(Accesses(engine, assumed=False), feasibility)
+        assumed = Witnesses(Accesses(engine, assumed=True), None)
+        _KEPT[analysis] = Evidence(Conflicts(real), Conflicts(assumed), feasibility)
     return _KEPT[analysis]

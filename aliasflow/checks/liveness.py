@@ -1,18 +1,28 @@
 """Which assignments some use can see, in their own procedure or after it returns."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from functools import cache
+from itertools import compress
+
+from bitarray import bitarray
 
 from aliasflow.cfg import Assign, Part, Procedure, Role, Variable
 from aliasflow.cfg.expressions import base_of
-from aliasflow.checks.accesses import Access, Accesses, actuals_of
+from aliasflow.checks.accesses import actuals_of
+from aliasflow.checks.witnesses import successors
+from aliasflow.conditions import Aliasing
+from aliasflow.conditions.binding import Binding
 from aliasflow.reach import Analysis
-from aliasflow.reach.arcs import ArcEffects
+from aliasflow.reach.rows import ArcEffects
 from aliasflow.reach.body import Body
 from aliasflow.reach.folded import FoldedLayout
 from aliasflow.reach.recursion import closure, iterate
 from aliasflow.reach.rows import ANYWHERE, NOBODY, Effect, Row, Rows
 from aliasflow.reach.vectors import Backward
+from aliasflow.reach.wide_sets import common
+
+_Effects = list[Sequence[Effect]]
+_Returns = Mapping[int, Binding]
 
 
 class Liveness:
@@ -23,22 +33,19 @@ class Liveness:
     """
 
     def __init__(
-        self,
-        analysis: Analysis,
-        accesses: Accesses,
-        also_used: Callable[[str, int], Sequence[Variable]],
+        self, analysis: Analysis, also_used: Callable[[str, int], Sequence[Variable]]
     ) -> None:
         self._analysis = analysis
         self._engine = analysis.engine
         self._program = program = analysis.program
-        self._accesses = accesses
+        self._universe = analysis.engine.closures.universe
         self._also_used = also_used
         values = program.procedure_values
         # A closure's writes are to generations of its hosts that its call does not tell.
         closures = {name for at in program for call in at.calls for name in values.closures(call)}
         self._open = values.open | closures
-        self._seen_after: dict[str, set[Variable]] = {}
-        """The formals and outer variables that some caller reads after a call."""
+        self._seen_after: dict[str, Set[Variable]] = {}
+        """The formals and outer variables that some caller may read after a call."""
         self._dead: dict[str, set[int]] = {}
 
     def dead_stores(self, name: str) -> set[int]:
@@ -55,100 +62,142 @@ class Liveness:
 
     def _update(self, name: str) -> bool:
         body = self._engine.body(name)
-        assigned = dict(stores(body))
-        passed = dict(self._written_by_callees(body))
-        wanted = [*assigned.values(), *(at for names in passed.values() for at in names.values())]
-        rows = list(dict.fromkeys(wanted))
-        # Aliases only add uses, and working them out is dear, so first see if they can matter.
-        live_after = self._solve(body, rows, {})
-        dead = {at for at in assigned if not live_after(body.leaving[at][0], [assigned[at]])}
-        suspects = list(dict.fromkeys(wanted if passed else map(assigned.__getitem__, dead)))
-        if any((partners := self._partners(body.procedure, suspects)).values()):
-            live_after = self._solve(body, suspects, partners)
-            dead = {
-                at for at in sorted(dead) if not live_after(body.leaving[at][0], [assigned[at]])
-            }
-        self._dead[name] = dead
-        changed = False
-        for arc, names in passed.items():
-            binding = body.arcs[arc].binding
-            assert binding is not None
-            seen, live = (
-                self._seen_after.setdefault(binding.callee.name, set()),
-                live_after(arc, names.values()),
-            )
-            new = {inner for inner, actual in names.items() if actual in live} - seen
-            seen |= new
-            changed |= bool(new)
-        return changed
-
-    def _written_by_callees(self, body: Body) -> Iterator[tuple[int, dict[Variable, Variable]]]:
-        """For each return from a callee whose callers are all known, what it may have written."""
+        effects = list(self._engine.effects(name).of_arc)
+        returns: dict[int, Binding] = {}
         for number in body.call_arcs:
-            _, exit_name, _, binding = body.arcs[number]
+            block, exit_name, _, binding = body.arcs[number]
+            if more := self._also_used(name, block):
+                effects[number] = (*effects[number], Effect(tuple(more)))
             if binding and exit_name != ANYWHERE and binding.callee.name not in self._open:
-                written = self._accesses(binding.callee.name, Access.WRITE)
-                names = {name: at for name, at in actuals_of(binding).items() if name in written}
-                names.update((name, name) for name in written.outer)
-                if names:
-                    yield number, names
+                returns[number] = binding
+        # Aliases only add uses, so they need working out only for what is dead without them.
+        dead = self._unread(body, effects, dict(stores(body)))
+        if seen_by := self._seen_through_aliases(body.procedure, dead.values()):
+            dead = self._unread(body, _widened(effects, seen_by), dead)
+        self._dead[name] = set(dead)
+        seen: dict[str, list[Set[Variable]]] = {}
+        for read_after in (self._formals_read_after, self._outer_read_after):
+            for arc, read in read_after(body, effects, returns):
+                seen.setdefault(returns[arc].callee.name, []).append(read)
+        old = {callee: self._seen_after.get(callee, NOBODY) for callee in seen}
+        self._seen_after.update((at, self._universe.union(old[at], *seen[at])) for at in seen)
+        return any(self._seen_after[callee] != old[callee] for callee in seen)
 
-    def _partners(
-        self, procedure: Procedure, variables: Sequence[Variable]
-    ) -> dict[Variable, Iterable[Variable]]:
-        """The touched names that some caller may have made one with each variable."""
-        overlaps = self._program.scope(procedure).overlaps
-        shared = [at for at in variables if not _is_private(procedure, at) or at in overlaps]
-        if not shared:
+    def _unread(
+        self, body: Body, effects: _Effects, assigned: Mapping[int, Variable]
+    ) -> dict[int, Variable]:
+        if not assigned:
             return {}
-        aliasing = self._analysis[procedure.name].any_caller()
+        rows = list(dict.fromkeys(assigned.values()))
+        bit = {variable: index for index, variable in enumerate(rows)}
+        live_after = self._solve(body, effects, rows)
+        return {at: v for at, v in assigned.items() if not live_after(body.leaving[at][0])[bit[v]]}
+
+    def _formals_read_after(
+        self, body: Body, effects: _Effects, returns: _Returns
+    ) -> Iterator[tuple[int, Set[Variable]]]:
+        """To ignore an output is no fault of the callee's, so it is unread only if overwritten."""
+        passed = {
+            arc: actuals_of(binding)
+            for arc, binding in returns.items()
+            if binding.whole or binding.parts
+        }
+        if not passed:
+            return
+        procedure = body.procedure
+        rows = list({actual: None for actuals in passed.values() for actual in actuals.values()})
+        bit = {variable: index for index, variable in enumerate(rows)}
+        at_stop = [Effect(tuple(rows))]
+        effects = [
+            at_stop if not arc.successors and not successors(body, arc.block) else parts
+            for arc, parts in zip(body.arcs, effects, strict=True)
+        ]
+        ending = [at for at in rows if procedure.main or _is_private(procedure, at)]
+        live_after = self._solve(body, effects, rows, also_at_exit=frozenset(ending))
+        shared = [at for at in rows if not _is_private(procedure, at)]
+        aliased = frozenset(shared if shared and self._aliasing(procedure) else ())
+        for arc, actuals in passed.items():
+            live = live_after(arc)
+            yield arc, {name for name, at in actuals.items() if live[bit[at]] or at in aliased}
+
+    def _outer_read_after(
+        self, body: Body, effects: _Effects, returns: _Returns
+    ) -> Iterator[tuple[int, Set[Variable]]]:
+        footprint, procedure = self._engine.footprint, body.procedure
+        arcs = [arc for arc in returns if footprint(returns[arc].callee.name).outer.killable]
+        if not arcs:
+            return
+        hosts = self._program.scope(procedure).chain
+        nested = any(returns[arc].hosts for arc in arcs)
+        rows = [variable for host in hosts for variable in host.variables] if nested else []
+        if self._aliasing(procedure):
+            everything = self._universe.union(self._universe.everything, rows)
+            yield from ((arc, everything) for arc in arcs)
+            return
+        live_after = self._solve(body, effects, rows, with_globals=True)
+        for arc in arcs:
+            live = live_after(arc)
+            shared = filter(returns[arc].shares, compress(rows, live))
+            yield arc, self._universe.decode(live[len(rows) :], shared)
+
+    def _aliasing(self, procedure: Procedure) -> Aliasing:
+        flow = self._analysis[procedure.name]
+        return flow.worst_case() if procedure.name in self._open else flow.any_caller()
+
+    def _seen_through_aliases(
+        self, procedure: Procedure, variables: Iterable[Variable]
+    ) -> dict[Row, list[Variable]]:
+        """For each touched name, those of the variables that a caller may have made one with it."""
+        overlaps = self._program.scope(procedure).overlaps
         footprint = self._engine.footprint(procedure.name)
-        touched = footprint.own.touched | footprint.outer.touched
-        return {variable: aliasing.partners(variable, touched) for variable in shared}
+        seen_by: dict[Row, list[Variable]] = {}
+        for variable in dict.fromkeys(variables):
+            if not _is_private(procedure, variable) or variable in overlaps:
+                touched = footprint.outer.touched | footprint.own.touched
+                for other in self._aliasing(procedure).partners(variable, touched):
+                    seen_by.setdefault(other, []).append(variable)
+        return seen_by
 
     def _solve(
-        self, body: Body, rows: Sequence[Variable], partners: dict[Variable, Iterable[Variable]]
-    ) -> Callable[[int, Iterable[Variable]], set[Variable]]:
-        """A function that tells which of some variables are live at the end of an arc."""
-        procedure = body.procedure
-        layout = FoldedLayout(rows, self._effects(body, partners), uses=True)
+        self,
+        body: Body,
+        effects: _Effects,
+        rows: Sequence[Variable],
+        *,
+        also_at_exit: Set[Variable] = NOBODY,
+        with_globals: bool = False,
+    ) -> Callable[[int], bitarray]:
+        """For the end of each arc, a bit for each row that is live, and then for each global."""
+        procedure, universe = body.procedure, self._universe if with_globals else None
+        layout = FoldedLayout(rows, ArcEffects(effects, NOBODY), uses=True, universe=universe)
         overlaps = self._program.scope(procedure).overlaps
-        for bit, variable in enumerate(rows):
-            names = (variable, *overlaps.get(variable, ()))
-            layout.boundary[bit] = any(self._outlives(procedure, name) for name in names)
-        backward, index, size = Backward(body, layout), layout.index, len(rows)
+        is_open = procedure.name in self._open and not procedure.main
+        seen = self._seen_after.get(procedure.name, NOBODY)
 
-        def live_after(arc: int, variables: Iterable[Variable]) -> set[Variable]:
+        def outlives(variable: Variable) -> bool:
+            read = is_open or variable in seen or variable.role is Role.RESULT
+            return read and not _is_private(procedure, variable)
+
+        for bit, row in enumerate(rows):
+            names = (row, *overlaps.get(row, ()))
+            layout.boundary[bit] = row in also_at_exit or any(map(outlives, names))
+        if universe and not is_open:
+            layout.boundary[len(rows) : layout.size] = universe.encode(seen)[0]
+        backward, size = Backward(body, layout), layout.size
+
+        def live_after(arc: int) -> bitarray:
             vector = backward.after(arc)
-            return {at for at in variables if vector[index[at]] or vector[size + index[at]]}
+            return vector[:size] | vector[size:]
 
         return live_after
 
-    def _effects(self, body: Body, partners: dict[Variable, Iterable[Variable]]) -> ArcEffects:
-        name = body.procedure.name
-        of_arc = list(self._engine.effects(name).of_arc)
-        seen_by: dict[Row, list[Variable]] = {}
-        for variable, others in partners.items():
-            for other in others:
-                seen_by.setdefault(other, []).append(variable)
 
-        @cache
-        def through_aliases(used: Rows) -> Effect:
-            return Effect(tuple({at for row in used if row in seen_by for at in seen_by[row]}))
+def _widened(effects: _Effects, seen_by: Mapping[Row, Sequence[Variable]]) -> _Effects:
+    @cache
+    def through_aliases(used: Rows) -> Effect:
+        return Effect(tuple({at for row in common(used, seen_by) for at in seen_by[row]}))
 
-        if seen_by:
-            of_arc = [(*parts, *(through_aliases(at.used) for at in parts)) for parts in of_arc]
-        for arc in body.call_arcs:
-            if more := self._also_used(name, body.arcs[arc].block):
-                of_arc[arc] = (*of_arc[arc], Effect(tuple(more)))
-        return ArcEffects(of_arc, NOBODY)
-
-    def _outlives(self, procedure: Procedure, variable: Variable) -> bool:
-        if _is_private(procedure, variable):
-            return False
-        if variable.role is Role.RESULT or (procedure.name in self._open and not procedure.main):
-            return True
-        return variable in self._seen_after.get(procedure.name, ())
+    return [(*parts, *(through_aliases(effect.used) for effect in parts)) for parts in effects]
 
 
 def _is_private(procedure: Procedure, variable: Variable) -> bool:

@@ -1,6 +1,6 @@
 """`safe_aliases`: which of a procedure's names a caller may make one variable."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from typing import NamedTuple
 from aliasflow.cfg import Program, Role, Variable
 from aliasflow.checks.conflicts import Conflict, Harm
 from aliasflow.checks.evidence import evidence_for
+from aliasflow.checks.feasibility import Context
 from aliasflow.checks.findings import Step
 from aliasflow.reach import ProcedureFlow
 from aliasflow.reach.recursion import closure
@@ -62,11 +63,14 @@ class AliasMatrix:
         return {frozenset([pair.first, pair.second]): pair for pair in self.pairs}
 
 
-def safe_aliases(flow: ProcedureFlow) -> AliasMatrix:
+def safe_aliases(
+    flow: ProcedureFlow, *, outer: Iterable[str | Variable] | None = None
+) -> AliasMatrix:
     """Which pairs of a procedure's names may be one variable without changing what it computes.
 
     A pair is unsafe if a write through one name can reach a read through the other, if both are
     written, or if one is INTENT(OUT) and the other is read. No unsafe pair is ever called safe.
+    The formals are paired with each other, and with the `outer` names: by default, all touched.
 
     >>> from aliasflow import analyze, parse
     >>> flow = analyze(parse("proc p(a, b, c)\\n use b\\n def a\\n use c\\nend"))["p"]
@@ -75,7 +79,7 @@ def safe_aliases(flow: ProcedureFlow) -> AliasMatrix:
     """
     analysis, procedure = flow.analysis, flow.procedure
     scope, name = analysis.program.scope(procedure), procedure.name
-    real, assumed = evidence_for(analysis)
+    real, assumed, _ = evidence_for(analysis)
 
     def judged(first: Variable, second: Variable) -> AliasPair:
         names = scope.name_of(first), scope.name_of(second)
@@ -90,22 +94,27 @@ def safe_aliases(flow: ProcedureFlow) -> AliasMatrix:
         return AliasPair(*names, False, assumed.reason(possible), assumed=True)
 
     def trace(pair: AliasPair) -> tuple[Step, ...]:
-        view = assumed if pair.assumed else real
-        conflict = view.between(name, scope[pair.first], scope[pair.second])
-        return view.trace(conflict) if conflict else ()
+        first, second = scope[pair.first], scope[pair.second]
+        shown = real.witnessed(Context(name), first, second)
+        if shown is not None and shown == real.between(name, first, second) and _harms(shown):
+            return tuple(real.trace(shown))
+        possible = assumed.between(name, first, second)
+        return tuple(assumed.trace(possible)) if possible else ()
 
     formals = [formal for formal in procedure.formals if formal.role is Role.REFERENCE]
-    outer = analysis.program.in_order(procedure, analysis.engine.footprint(name).outer.touched)
+    touched = analysis.engine.footprint(name).outer.touched
+    chosen = touched if outer is None else {scope[at] for at in outer}.difference(formals)
+    others = analysis.program.in_order(procedure, chosen) if formals else []
     pairs = [
         judged(formal, other)
         for index, formal in enumerate(formals)
-        for other in (*formals[index + 1 :], *outer)
+        for other in (*formals[index + 1 :], *others)
         if scope.can_alias(formal, other)
     ]
     paired = {pair.second for pair in pairs}
     names = [
         *map(scope.name_of, formals),
-        *(at for at in map(scope.name_of, outer) if at in paired),
+        *(at for at in map(scope.name_of, others) if at in paired),
     ]
     unseen = callees_without_source(analysis.program, name)
     return AliasMatrix(

@@ -3,28 +3,30 @@
 from collections.abc import Collection
 
 from aliasflow.cfg import Procedure, Role, Variable
-from aliasflow.checks.accesses import Accesses, names_for
-from aliasflow.reach.arcs import ArcEffects
+from aliasflow.checks.accesses import names_for
+from aliasflow.reach.rows import ArcEffects
+from aliasflow.reach.engine import Engine
 from aliasflow.reach.folded import LOCAL, FoldedLayout
 from aliasflow.reach.rows import ANYWHERE, NOBODY, Effect
 from aliasflow.reach.vectors import Backward, Forward
+from aliasflow.reach.wide_sets import common
 
 Passing = tuple[int, Variable]
 """A call's block, and a variable that it passes more than once."""
 
 
 def placeholders(
-    accesses: Accesses, procedure: Procedure, repeated: Collection[Passing]
+    engine: Engine, procedure: Procedure, repeated: Collection[Passing]
 ) -> set[Passing]:
     """Those whose variable the caller neither sets before the call nor reads after it.
 
     The calls that repeat a variable do not themselves count, so a placeholder may serve several.
     """
-    engine = accesses.engine
-    private = [at for at in repeated if _is_private(accesses, procedure, *at)]
+    private = [at for at in repeated if _is_private(engine, procedure, *at)]
     if not private:
         return set()
     body, rows = engine.body(procedure.name), list({variable: None for _, variable in private})
+    followed = frozenset(rows)
     hidden: dict[int, set[Variable]] = {}
     for block, variable in private:
         hidden.setdefault(block, set()).add(variable)
@@ -32,7 +34,7 @@ def placeholders(
     for block, variables in hidden.items():
         for arc in body.leaving[block]:
             of_arc[arc] = [
-                Effect(*(frozenset(group) - variables for group in effect))
+                Effect(*(frozenset(common(group, followed)) - variables for group in effect))
                 for effect in of_arc[arc]
             ]
     effects = ArcEffects(of_arc, NOBODY)
@@ -46,14 +48,13 @@ def placeholders(
     return {passing for passing in private if not matters(*passing)}
 
 
-def _is_private(accesses: Accesses, procedure: Procedure, block: int, variable: Variable) -> bool:
+def _is_private(engine: Engine, procedure: Procedure, block: int, variable: Variable) -> bool:
     """Whether no value comes into the variable, or leaves it, except within the procedure."""
     if variable.role in (Role.LOCAL, Role.TEMPORARY):
         return variable.owner == procedure.name
     if variable.role is not Role.GLOBAL or not procedure.main:
         return False
     # A global of the main program may have an initial value, which matters if the callee uses it.
-    engine = accesses.engine
     body = engine.body(procedure.name)
     engine.effects(procedure.name)
     return not any(

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from aliasflow.cfg import Call, Procedure, Program, Variable
-from aliasflow.checks.accesses import Access, Site
+from aliasflow.cfg import Call, Intent, Procedure, Program, Variable
+from aliasflow.checks.accesses import Access
 from aliasflow.checks.findings import Step
+from aliasflow.checks.witnesses import Site, successors
 from aliasflow.reach.body import Body
 
 # A long path is shown by its last few choices, which are those that decide where it ends.
@@ -33,57 +34,48 @@ def call_step(program: Program, sites: Sequence[Site]) -> Step:
     passed = []
     for caller, _, variable, inner in sites:
         assert inner is not None
-        outside, inside = name_in(program, caller, variable), name_in(program, *inner)
-        if inner[1] is not variable:
-            passed.append(f"'{outside}' as '{inside}'")
-        callee = inner[0]
+        callee, name = inner[0].name, inner[1]
+        if name is not variable:
+            passed.append(f"'{name_in(program, caller, variable)}' as '{name.name}'")
     note = f"'{callee}' is called" + (f" with {' and '.join(passed)}" if passed else " here")
     return step_at(program.procedures[caller], sites[0].block, note)
 
 
 def access_steps(program: Program, chain: Iterable[Site], access: Access) -> list[Step]:
     """The steps down a chain of calls, to the statement that makes an access."""
-    steps = []
-    for site in chain:
-        procedure = program.procedures[site.procedure]
-        block = procedure.blocks[site.block]
-        name = name_in(program, site.procedure, site.variable)
-        if site.inner is None:
-            unseen = isinstance(block, Call) and not set(program.callees(block)) <= {
-                *program.procedures
-            }
-            guessed = unseen and (access is Access.WRITE or site.variable not in block.uses)
-            verb = "is assumed to be" if guessed else "is"
-            steps.append(step_at(procedure, site.block, f"'{name}' {verb} {access} here"))
-            continue
-        steps.append(call_step(program, [site]))
-        if (callee := program.procedures[site.inner[0]]).external:
-            steps.append(external_step(program, callee, site.inner[1], access))
-    return steps
+    return [
+        call_step(program, [site]) if site.inner else _access_step(program, site, access)
+        for site in chain
+    ]
 
 
-def external_step(program: Program, callee: Procedure, variable: Variable, access: Access) -> Step:
-    """The step for an access by a procedure of which only the interface is known."""
-    name = name_in(program, callee.name, variable)
-    if variable.intent is not None:
-        return declaration(callee, variable, f"'{name}' is declared intent({variable.intent})")
-    note = f"'{callee.name}' has no source, so '{name}' is assumed to be {access}"
-    return Step(callee.position, note, callee.name)
+def _access_step(program: Program, site: Site, access: Access) -> Step:
+    procedure, variable = program.procedures[site.procedure], site.variable
+    name = name_in(program, site.procedure, variable)
+    if procedure.external and variable.intent is not None:
+        return declaration(procedure, variable, f"'{name}' is declared intent({variable.intent})")
+    if procedure.external:
+        note = f"'{procedure.name}' has no source, so '{name}' is assumed to be {access}"
+        return Step(procedure.position, note, procedure.name)
+    block = procedure.blocks[site.block]
+    unseen = isinstance(block, Call) and any(at not in program for at in program.callees(block))
+    if unseen and (access is Access.WRITE or variable not in block.uses):
+        note = f"this callee has no source, so '{name}' is assumed to be {access}"
+        return step_at(procedure, site.block, note)
+    return step_at(procedure, site.block, f"'{name}' is {access} here")
 
 
 def path_steps(body: Body, path: Sequence[int]) -> list[Step]:
-    """The choices that a path makes. It is a list of blocks, and may end with an exit."""
+    """The choices that a path of blocks makes."""
     procedure = body.procedure
     blocks, steps = procedure.blocks, []
     for block, following in pairwise(path):
-        if len(set(successors(body, block))) > 1 and following < len(blocks):
-            line = blocks[following].position.line
-            if line != blocks[block].position.line:
-                steps.append(step_at(procedure, block, f"control goes from here to line {line}"))
+        line = blocks[following].position.line
+        if len(set(successors(body, block))) > 1 and line != blocks[block].position.line:
+            steps.append(step_at(procedure, block, f"control goes from here to line {line}"))
     return steps[-_CHOICES_SHOWN:]
 
 
-def successors(body: Body, node: int) -> list[int]:
-    """The blocks and exits that control can pass to from a block. An exit has none."""
-    arcs = body.leaving[node] if node < len(body.leaving) else ()
-    return [to for arc in arcs for to in body.arcs[arc].successors]
+def stated(formal: Variable, intent: Intent) -> str:
+    """How a formal comes to have an intent, as in "'x' is declared intent(in)"."""
+    return f"declared intent({intent})" if formal.intent is intent else f"documented as [{intent}]"

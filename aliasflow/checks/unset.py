@@ -5,22 +5,26 @@ define a variable also kills its entry value. So the hypothetical definition sur
 path where the source shows that nothing sets the variable.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
+from typing import cast
 
 from bitarray import bitarray
 
 from aliasflow.cfg import Call, Intent, Procedure, Role, Variable
-from aliasflow.checks.accesses import Access, Accesses, Site, names_for, unsolved
+from aliasflow.checks.accesses import Access, names_for, unsolved
+from aliasflow.checks.feasibility import Context
 from aliasflow.checks.ordering import Ordering
+from aliasflow.checks.witnesses import Site, Witnesses
 from aliasflow.conditions.binding import Binding
-from aliasflow.reach.arcs import ArcEffects
+from aliasflow.reach.rows import ArcEffects
 from aliasflow.reach.body import Arc, Body
 from aliasflow.reach.folded import FoldedLayout
 from aliasflow.reach.recursion import iterate
 from aliasflow.reach.rows import ANYWHERE, NOBODY, Effect
 from aliasflow.reach.vectors import Forward
+from aliasflow.reach.wide_sets import common
 
 
 @dataclass(slots=True)
@@ -31,6 +35,8 @@ class Exposure:
     """The first read that some path gets to without setting the variable."""
     always: dict[Variable, Site] = field(default_factory=dict)
     """The first read that no definition reaches."""
+    reads: dict[Variable, dict[Site, bool]] = field(default_factory=dict)
+    """All such reads of the locals and the outputs, and whether no definition reaches each."""
     unset: Mapping[str, frozenset[Variable]] = field(default_factory=dict)
     """For each exit, the variables that some path to it does not set."""
     defined: frozenset[Variable] = NOBODY
@@ -39,7 +45,11 @@ class Exposure:
 
 def is_scalar(variable: Variable) -> bool:
     """Whether one assignment is the usual way to set it: a number or a string, say."""
-    return not variable.aggregate or (variable.length is not None and not variable.shape)
+    if not variable.aggregate:
+        return True
+    # A string's length may be that of its argument. A record has no type.
+    assumed_length = variable.by_reference and variable.type is not None
+    return not variable.shape and (variable.length is not None or assumed_length)
 
 
 def is_output(variable: Variable) -> bool:
@@ -51,8 +61,9 @@ def is_output(variable: Variable) -> bool:
 class Unset:
     """The exposure of each procedure. A caller takes an output's promise at its word."""
 
-    def __init__(self, accesses: Accesses, assumed: Ordering) -> None:
-        self._accesses = accesses
+    def __init__(self, witnesses: Witnesses, assumed: Ordering) -> None:
+        self.witnesses = witnesses
+        self._accesses = accesses = witnesses.accesses
         self._assumed = assumed
         self._engine = accesses.engine
         self._program = accesses.program
@@ -69,15 +80,15 @@ class Unset:
     def chain(self, site: Site, *, always: bool) -> list[Site]:
         """The calls from an exposed read down to the statement that makes it."""
         found = [site]
-        while site.inner and not self._program.procedures[site.inner[0]].external:
-            exposure = self._found[site.inner[0]]
+        while site.inner:
+            exposure = self._found[site.inner[0].name]
             found.append(site := (exposure.always if always else exposure.sometimes)[site.inner[1]])
         return found
 
-    def settled_by(self, body: Body, arc: int, variable: Variable) -> bool:
-        """Whether every path along an arc may be taken to set a variable."""
-        parts = self._engine.effects(body.procedure.name).of_arc[arc]
-        return variable in self._effect(body.arcs[arc], parts, frozenset([variable])).killed
+    def leaving_unset(self, body: Body, variable: Variable) -> Callable[[int], bool]:
+        """A test of whether some path along an arc leaves a variable as it was."""
+        of_arc, tracked = self._engine.effects(body.procedure.name).of_arc, frozenset([variable])
+        return lambda arc: variable not in self._effect(body.arcs[arc], of_arc[arc], tracked).killed
 
     def _update(self, name: str) -> bool:
         procedure, exposure = self._program.procedures[name], self._found[name]
@@ -105,13 +116,17 @@ class Unset:
         of_arc = [(self._effect(arc, parts, tracked),) for arc, parts in effects]
         layout = FoldedLayout(rows, ArcEffects(of_arc, NOBODY), uses=False)
         forward = Forward(body, layout)
-        pending = set(tracked.difference(exposure.always))
+        pending = set(tracked)
         for block in (block for run in body.runs for block in run):
             for site, certain in self._reads(body, block, pending, forward, layout):
+                if not certain and not is_scalar(site.variable):
+                    continue  # a loop that fills an array always has a path that skips it
+                exposure.reads.setdefault(site.variable, {})[site] = certain
                 exposure.sometimes.setdefault(site.variable, site)
                 if certain:
                     exposure.always.setdefault(site.variable, site)
-                    pending.discard(site.variable)
+                    if site.variable.role is Role.REFERENCE and not is_output(site.variable):
+                        pending.discard(site.variable)
         at_exits = {name: forward.at_exit(name) for name in body.exits}
         exposure.unset = {name: frozenset(compress(rows, at_exits[name])) for name in at_exits}
         exposure.defined = NOBODY.union(*(compress(rows, at[size:]) for at in at_exits.values()))
@@ -135,8 +150,8 @@ class Unset:
             shared = [at for at in self._outer_reads(binding) if binding.shares(at)]
             for variable in (*binding.copied, *binding.whole, *binding.parts, *shared):
                 if variable in pending and vector[index[variable]]:
+                    defined = vector[size + index[variable]]
                     for inner, certain in self._reads_within(binding, variable):
-                        defined = vector[size + index[variable]]
                         yield Site(name, block, variable, inner), certain and not defined
 
     def _outer_reads(self, binding: Binding) -> Sequence[Variable]:
@@ -144,7 +159,7 @@ class Unset:
 
     def _reads_within(
         self, binding: Binding, variable: Variable
-    ) -> Iterator[tuple[tuple[str, Variable] | None, bool]]:
+    ) -> Iterator[tuple[tuple[Context, Variable] | None, bool]]:
         if variable in binding.copied:
             yield None, True
         callee = binding.callee.name
@@ -154,8 +169,13 @@ class Unset:
                 continue
             # Under the call's own aliasing, a write through another name may come first.
             others = (other for other in names if other is not name)
-            if not any(self._assumed.reaches(callee, other, name) for other in others):
-                yield (callee, name), name in exposure.always
+            if not any(self._may_precede(callee, other, name) for other in others):
+                yield (Context(callee), name), name in exposure.always
+
+    def _may_precede(self, name: str, written: Variable, read: Variable) -> bool:
+        if not is_scalar(read):
+            return written in self._assumed.accesses(name, Access.WRITE)
+        return self._assumed.reaches(name, written, read)
 
     def _effect(self, arc: Arc, parts: Sequence[Effect], tracked: frozenset[Variable]) -> Effect:
         """What an arc may set, and as `killed`, what it is not known to leave unset."""
@@ -164,7 +184,9 @@ class Unset:
             return Effect((), parts[0].defined, parts[0].defined)
         if arc.exit == ANYWHERE:
             return Effect()
-        defined = [at for effect in parts for at in tracked.intersection(effect.defined)]
+        defined = cast(
+            "list[Variable]", [at for part in parts for at in common(part.defined, tracked)]
+        )
         if binding is None:
             return Effect((), tuple(defined), tuple(defined))
         promised = [
@@ -181,16 +203,11 @@ def _may_stay_unset(
     binding: Binding, parts: Sequence[Effect], unset: frozenset[Variable], variable: Variable
 ) -> bool:
     """Whether a call that may define a variable has a path that does not."""
-    if variable.aggregate and not is_scalar(variable):
+    if not is_scalar(variable):
         return False
     if variable in parts[0].defined or any(variable in effect.killed for effect in parts):
         return False
     return all(
-        name in unset and is_scalar(name) and not is_output(name) and not may_be_absent(name)
+        name in unset and is_scalar(name) and not is_output(name) and not name.optional
         for name in names_for(binding, variable)
     )
-
-
-def may_be_absent(variable: Variable) -> bool:
-    """Whether the paths that leave a formal alone may be those on which it has no argument."""
-    return getattr(variable, "optional", False)

@@ -1,26 +1,32 @@
 """The rules on values that were never set: of locals, of results and of outputs."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from aliasflow.cfg import Intent, Procedure, Role, Variable
-from aliasflow.checks.accesses import Access, Accesses, Site
+from aliasflow.checks.accesses import Access
+from aliasflow.checks.feasibility import Context, Feasibility
 from aliasflow.checks.findings import Finding, Step
-from aliasflow.checks.traces import access_steps, declaration, path_steps, step_at
-from aliasflow.checks.unset import Unset, is_output, is_scalar, may_be_absent
+from aliasflow.checks.traces import access_steps, declaration, path_steps, stated, step_at
+from aliasflow.checks.unset import Unset, is_output, is_scalar
+from aliasflow.checks.witnesses import Site
 from aliasflow.reach import Analysis
-from aliasflow.reach.paths import shortest_path
+
+# How many of a variable's reads are searched for one that a consistent path gets to.
+_READS_TRIED = 8
 
 
 class UnsetValues:
     """Reports each variable once: at its first bad read, or else at a return."""
 
     def __init__(
-        self, analysis: Analysis, accesses: Accesses, unset: Unset, *, notes: bool
+        self, analysis: Analysis, unset: Unset, feasibility: Feasibility, *, notes: bool
     ) -> None:
         self._analysis = analysis
         self._engine = analysis.engine
-        self._accesses = accesses
         self._unset = unset
+        self._witnesses = unset.witnesses
+        self._feasibility = feasibility
         self._notes = notes
 
     def findings(self, procedure: Procedure) -> Iterator[Finding]:
@@ -36,82 +42,103 @@ class UnsetValues:
                 yield found
 
     def _of_local(self, procedure: Procedure, variable: Variable) -> Finding | None:
-        exposure, name = self._unset[procedure.name], variable.name
+        name = variable.name
         start = declaration(procedure, variable, f"'{name}' has no value on entry")
-        if variable in exposure.always:
-            return self._read("unset-use", f"'{name}' is read before it is set", start, variable)
+
+        def finding(
+            rule: str, message: str, steps: tuple[Step, list[Step]] | None
+        ) -> Finding | None:
+            return _finding(rule, message, variable, start, steps)
+
+        certain = self._read(procedure, variable, always=True)
+        found = finding("unset-use", f"'{name}' is read before it is set", certain)
         # A return reads the result. An aggregate may have parts that need no assignment.
         returned = variable.role is Role.RESULT and is_scalar(variable)
-        if returned and variable not in exposure.defined:
+        if not found and returned and variable not in self._unset[procedure.name].defined:
             message = f"the result of '{procedure.name}' is never set"
-            return self._return("unset-use", message, start, variable)
-        if not self._notes or not is_scalar(variable):
-            return None
-        if variable in exposure.sometimes:
-            message = f"'{name}' may be read before it is set"
-            return self._read("maybe-unset-use", message, start, variable)
-        message = f"the result of '{procedure.name}' is not set on every path"
-        return self._return("maybe-unset-use", message, start, variable) if returned else None
+            found = finding("unset-use", message, self._return(procedure, variable))
+        if found or not self._notes or not is_scalar(variable):
+            return found
+        possible = self._read(procedure, variable, always=False)
+        found = finding("maybe-unset-use", f"'{name}' may be read before it is set", possible)
+        if not found and returned:
+            message = f"the result of '{procedure.name}' is not set on every path"
+            found = finding("maybe-unset-use", message, self._return(procedure, variable))
+        return found
 
     def _of_output(self, procedure: Procedure, variable: Variable) -> Finding | None:
-        exposure = self._unset[procedure.name]
         promise = f"'{variable.name}' is {stated(variable, Intent.OUT)}"
-        start = declaration(procedure, variable, promise)
-        found = None
-        if variable in exposure.sometimes:
-            verb = "is" if variable in exposure.always else "may be"
-            message = f"{promise}, but {verb} read before it is set"
-            found = self._read("intent-out-read", message, start, variable)
-        elif variable not in exposure.defined:
-            found = self._return(
-                "intent-out-unset", f"{promise}, but is never set", start, variable
+        rule, fault = "intent-out-read", "is read before it is set"
+        steps = self._read(procedure, variable, always=True)
+        if not steps:
+            steps, fault = (
+                self._read(procedure, variable, always=False),
+                "may be read before it is set",
             )
-        elif not may_be_absent(variable):
-            message = f"{promise}, but is not set on every path"
-            found = self._return("intent-out-unset", message, start, variable)
-        return None if found is None or self._set_by_alias(procedure, variable) else found
+        if not steps:
+            rule, fault = "intent-out-unset", "is never set"
+            if variable in self._unset[procedure.name].defined:
+                if variable.optional:
+                    return None  # the paths that leave it alone may be those on which it is absent
+                fault = "is not set on every path"
+            steps = self._return(procedure, variable)
+        if not steps or self._set_by_alias(procedure, variable):
+            return None
+        start = declaration(procedure, variable, promise)
+        return _finding(rule, f"{promise}, but {fault}", variable, start, steps)
 
     def _set_by_alias(self, procedure: Procedure, variable: Variable) -> bool:
         """Whether every caller makes it one with a name that is written: the alias is the fault."""
+        if procedure.name in self._analysis.program.procedure_values.open:
+            return False
         partners = self._analysis[procedure.name].any_caller().partners(variable, ())
-        written = self._accesses(procedure.name, Access.WRITE)
+        written = self._witnesses.accesses(procedure.name, Access.WRITE)
         return any(overlap.certain and name in written for name, overlap in partners.items())
 
-    def _read(self, rule: str, message: str, start: Step, variable: Variable) -> Finding:
-        program = self._analysis.program
-        procedure, exposure = program.procedures[start.procedure], self._unset[start.procedure]
-        always = variable in exposure.always
-        site: Site = (exposure.always if always else exposure.sometimes)[variable]
-        trace = [start]
-        if not always:
-            trace += path_steps(self._engine.body(procedure.name), self._path(site))
-        trace += access_steps(program, self._unset.chain(site, always=always), Access.READ)
-        position = procedure.blocks[site.block].position
-        return Finding(rule, position, procedure.name, (variable.name,), message, tuple(trace))
+    def _read(
+        self, procedure: Procedure, variable: Variable, *, always: bool
+    ) -> tuple[Step, list[Step]] | None:
+        """The first read that finds a variable unset, `always` or on some path, and its trace."""
+        program, body = self._analysis.program, self._engine.body(procedure.name)
+        reads = self._unset[procedure.name].reads.get(variable, {})
+        sites = (site for site in reads if reads[site] == always and self._is_made(site))
+        for site in islice(sites, _READS_TRIED):
+            # Where no definition reaches, the path that control takes explains nothing.
+            if path := [site.block] if always else self._path(procedure, site.block, variable):
+                steps = access_steps(program, self._unset.chain(site, always=always), Access.READ)
+                return steps[0], path_steps(body, path) + steps
+        return None
 
-    def _return(self, rule: str, message: str, start: Step, variable: Variable) -> Finding | None:
-        body = self._engine.body(start.procedure)
-        procedure, unset = body.procedure, self._unset[start.procedure].unset
-        exits = [at for at, name in enumerate(procedure.exits) if variable in unset.get(name, ())]
-        if not exits:
-            return None
-        path = self._path(Site(procedure.name, len(procedure.blocks) + exits[0], variable))
-        end = step_at(
-            procedure, path[-2], f"'{procedure.name}' returns with '{variable.name}' unset"
+    def _is_made(self, site: Site) -> bool:
+        """Whether the constants of the procedure, and those that it passes, allow a read."""
+        starts = self._witnesses.sites_in(Context(site.procedure), *site[1:3], Access.READ)
+        return bool(self._witnesses.chain(starts, Access.READ))
+
+    def _return(self, procedure: Procedure, variable: Variable) -> tuple[Step, list[Step]] | None:
+        """A return that leaves a variable unset, and its trace."""
+        unset = self._unset[procedure.name].unset
+        for node, exit_name in enumerate(procedure.exits, start=len(procedure.blocks)):
+            if variable in unset.get(exit_name, ()) and (
+                path := self._path(procedure, node, variable)
+            ):
+                note = f"'{procedure.name}' returns with '{variable.name}' unset"
+                end = step_at(procedure, path[-2], note)
+                return end, [*path_steps(self._engine.body(procedure.name), path[:-1]), end]
+        return None
+
+    def _path(self, procedure: Procedure, goal: int, variable: Variable) -> list[int] | None:
+        body = self._engine.body(procedure.name)
+        return self._feasibility.path(
+            procedure.name, goal, self._unset.leaving_unset(body, variable)
         )
-        trace = (start, *path_steps(body, path[:-1]), end)
-        return Finding(rule, end.position, procedure.name, (variable.name,), message, trace)
-
-    def _path(self, goal: Site) -> list[int]:
-        """A shortest path from the entry that leaves a variable unset."""
-        body = self._engine.body(goal.procedure)
-        path = shortest_path(
-            body, [0], goal.block, lambda arc: not self._unset.settled_by(body, arc, goal.variable)
-        )
-        assert path is not None
-        return path
 
 
-def stated(formal: Variable, intent: Intent) -> str:
-    """How a formal comes to have an intent, as in "'x' is declared intent(in)"."""
-    return f"declared intent({intent})" if formal.intent is intent else f"documented as [{intent}]"
+def _finding(
+    rule: str, message: str, variable: Variable, start: Step, steps: tuple[Step, list[Step]] | None
+) -> Finding | None:
+    if steps is None:
+        return None
+    place, trace = steps
+    return Finding(
+        rule, place.position, place.procedure, (variable.name,), message, (start, *trace)
+    )

@@ -3,25 +3,26 @@
 from collections.abc import Iterator
 
 from aliasflow.cfg import Intent, Procedure, Role, Variable
-from aliasflow.checks.accesses import Access, Accesses
+from aliasflow.checks.accesses import Access
+from aliasflow.checks.feasibility import Context
 from aliasflow.checks.findings import Finding
-from aliasflow.checks.traces import access_steps, declaration
-from aliasflow.checks.unset_values import stated
+from aliasflow.checks.traces import access_steps, declaration, stated
+from aliasflow.checks.witnesses import Witnesses
 
 
-def written_inputs(accesses: Accesses, procedure: Procedure) -> Iterator[Finding]:
+def written_inputs(witnesses: Witnesses, procedure: Procedure) -> Iterator[Finding]:
     """The inputs that are written. One that is passed on as an input is its callee's to report."""
     name = procedure.name
-    written = accesses(name, Access.WRITE)
+    written = witnesses.accesses(name, Access.WRITE)
     for formal in procedure.formals:
         if not _is_input(formal) or formal not in written:
             continue
-        starts = list(accesses.sites(name, formal, Access.WRITE))
-        chain = accesses.chain(starts, Access.WRITE, lambda at: not _is_input(at))
+        starts = list(witnesses.sites(Context(name), formal, Access.WRITE))
+        chain = witnesses.chain(starts, Access.WRITE, lambda at: not _is_input(at))
         if chain:
             promise = f"'{formal.name}' is {stated(formal, Intent.IN)}"
-            writer = chain[0].inner and f"'{chain[0].inner[0]}' writes it"
-            trace = access_steps(accesses.program, chain, Access.WRITE)
+            writer = chain[0].inner and f"'{chain[0].inner[0].name}' writes it"
+            trace = access_steps(witnesses.accesses.program, chain, Access.WRITE)
             yield Finding(
                 "intent-in-written",
                 trace[0].position,

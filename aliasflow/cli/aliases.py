@@ -13,7 +13,7 @@ from aliasflow.cli.options import (
     format_option,
     procedures_option,
 )
-from aliasflow.cli.output import write_json, write_lines
+from aliasflow.cli.output import write_json_list, write_lines
 
 if TYPE_CHECKING:
     from aliasflow.reach import Analysis
@@ -38,7 +38,7 @@ def aliases(analysis: Analysis, names: tuple[str, ...], trace: bool, output_form
     procedures = chosen_procedures(analysis.program, names)
     results = ((procedure, safe_aliases(analysis[procedure.name])) for procedure in procedures)
     if output_format == "json":
-        write_json({"procedures": [matrix_json(*result) for result in results]})
+        write_json_list("procedures", (matrix_json(*result) for result in results))
     else:
         files = SourceFiles() if trace else None
         write_lines(line for result in results for line in matrix_text(*result, files))

@@ -1,0 +1,105 @@
+"""Whether a callee that has both an aggregate and a part of it gets at the part by the whole."""
+
+from collections.abc import Iterator, Sequence
+
+from aliasflow.cfg import Assign, Block, Branch, Call, Expression, Operation, Part, Variable
+from aliasflow.cfg.expressions import Selector, subscripts_of
+from aliasflow.checks.accesses import Access
+from aliasflow.checks.feasibility import Context
+from aliasflow.checks.witnesses import Site, Witnesses
+from aliasflow.conditions import Overlap
+from aliasflow.reach.recursion import closure
+
+
+def part_reached(
+    witnesses: Witnesses,
+    context: Context,
+    whole: Variable,
+    access: Access,
+    part: Sequence[Selector],
+) -> Overlap:
+    """How a procedure's accesses of a whole meet one part, by components and constant subscripts.
+
+    Any other subscript is taken to meet the part, as the loops over an array do.
+    """
+    program = witnesses.accesses.program
+    found = {Overlap.APART}
+
+    def below(entered: tuple[str, Variable]) -> Iterator[tuple[str, Variable]]:
+        name, variable = entered
+        procedure = program.procedures[name]
+        if procedure.external or not laid_out_alike(variable, whole):
+            found.add(Overlap.OVERLAPPING)
+            return
+        inside = context if name == context.name and variable is whole else Context(name)
+        for site in witnesses.sites(inside, variable, access):
+            block = procedure.blocks[site.block]
+            if site.inner is None:
+                found.update(_compare(at, part) for at in _mentions(block, site, access))
+                continue
+            callee, formal = program.procedures[site.inner[0].name], site.inner[1]
+            assert isinstance(block, Call)
+            argument = dict(zip(callee.formals, block.arguments, strict=True)).get(formal)
+            if isinstance(argument, Part):
+                found.add(_compare(Part(variable, extent_of(argument, formal)), part))
+            else:
+                yield callee.name, formal
+
+    closure([(context.name, whole)], below)
+    return min(found, key=list(Overlap).index)
+
+
+def extent_of(argument: Part, formal: Variable) -> tuple[Selector, ...]:
+    """The selectors of all that a formal may cover. An array runs on from its first element."""
+    selectors = argument.selectors
+    runs_on = formal.shape and selectors and not isinstance(selectors[-1], str)
+    return selectors[:-1] if runs_on else selectors
+
+
+def laid_out_alike(first: Variable, second: Variable) -> bool:
+    """Whether the same selectors pick the same storage, when two names begin together."""
+    one, other = (
+        (at.type, at.length, [axis.lower for axis in at.shape], at.shape[:-1])
+        for at in (first, second)
+    )
+    return one == other
+
+
+def _mentions(block: Block, site: Site, access: Access) -> list[Variable | Part]:
+    """The references by which a block makes an access. Where none is kept, the variable itself."""
+    pending: list[Expression | None] = []
+    if isinstance(block, Assign):
+        if access is Access.WRITE:
+            return [block.destination]
+        located = subscripts_of(block.destination) if isinstance(block.destination, Part) else ()
+        pending = [block.value, *located]
+    elif isinstance(block, Branch):
+        pending = [block.test]
+    elif isinstance(block, Call):
+        pending = list(block.arguments)
+    found: list[Variable | Part] = []
+    for expression in pending:
+        if isinstance(expression, Operation):
+            pending += expression.operands
+        elif isinstance(expression, Part):
+            pending += subscripts_of(expression)
+            found += [expression] if expression.variable is site.variable else []
+        elif expression is site.variable:
+            found.append(site.variable)
+    return found or [site.variable]
+
+
+def _compare(reference: Variable | Part, part: Sequence[Selector]) -> Overlap:
+    if isinstance(reference, Variable):
+        # An operation that is not modelled keeps only the variables that it reads, not their parts.
+        return Overlap.UNKNOWN if part and isinstance(part[0], str) else Overlap.OVERLAPPING
+    for one, other in zip(reference.selectors, part, strict=False):
+        if isinstance(one, str) or isinstance(other, str):
+            if one != other:
+                return Overlap.APART if type(one) is type(other) else Overlap.UNKNOWN
+        elif len(one) == len(other) and any(
+            isinstance(mine, int) and isinstance(theirs, int) and mine != theirs
+            for mine, theirs in zip(one, other, strict=True)
+        ):
+            return Overlap.APART
+    return Overlap.OVERLAPPING
