@@ -7,6 +7,7 @@ from typing import Any
 from aliasflow.cfg import InputError, Procedure, Program
 from aliasflow.reach import Answer, BitLayout, ProcedureFlow, Summary, Tailored
 from aliasflow.report import markup
+from aliasflow.report.followed import Followed
 from aliasflow.report.graphs.calls import call_drawing
 from aliasflow.report.graphs.control_flow import bare_drawing, flow_drawing
 from aliasflow.report.graphs.dot import dot_text
@@ -87,7 +88,11 @@ def _flow(flow: ProcedureFlow) -> _Parts:
     else:
         yield bare_drawing(flow.procedure, flow.analysis.program)
     yield markup.heading(f"summary of {flow.procedure.name} under ∅")
-    yield _summaries(flow, flow.summaries())
+    followed = Followed(flow)
+    name_of = followed.queries.scope.name_of
+    yield _summaries(flow, {name_of(at): flow.summary(at) for at in followed.summarised()})
+    if followed.notice:
+        yield markup.note(followed.notice)
 
 
 @_parts.register

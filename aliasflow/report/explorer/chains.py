@@ -37,7 +37,7 @@ class Chains:
         # Calls that differ in their aliasing still agree on the condition of most variables.
         self._seen = cache(self._find_seen)
         self._summary = cache(lambda name, under: summary_code(flow.summary(name, under=under)))
-        self._summarised = list(flow.summaries())
+        self._summarised = list(map(statements.scope.name_of, statements.followed.summarised()))
         self.sets = Numbering[_Seen]()
         self.unaliased = [self._seen(use, UNALIASED) for use in statements.uses]
         """For each use, the number of the set that it sees."""

@@ -3,9 +3,10 @@
 from collections.abc import Hashable
 from typing import Generic, NamedTuple, TypeVar
 
-from aliasflow.cfg import ENTRY, STOP, Block, Call, Label, Position, Role, Variable
+from aliasflow.cfg import ENTRY, Block, Call, Label, Position, Role, Variable
 from aliasflow.cfg.blocks import variables_named
 from aliasflow.reach import ProcedureFlow
+from aliasflow.report.followed import Followed
 
 _Key = TypeVar("_Key", bound=Hashable)
 
@@ -18,6 +19,10 @@ class Numbering(dict[_Key, int], Generic[_Key]):
     """Gives each key the next number when it is first looked up."""
 
     def __missing__(self, key: _Key) -> int:
+        return self.add(key)
+
+    def add(self, key: _Key) -> int:
+        """The number of a key, which may be new."""
         return self.setdefault(key, len(self))
 
 
@@ -37,6 +42,7 @@ class Statements:
 
     def __init__(self, flow: ProcedureFlow) -> None:
         self.flow = flow
+        self.followed = Followed(flow)
         self.scope = flow.analysis.program.scope(flow.procedure)
         start = flow.procedure.position
         self.all = [Statement(start, []), Statement(start, [])]
@@ -56,30 +62,25 @@ class Statements:
     def _add(self, block: Block, number: int) -> None:
         self.all[number].blocks.append(block)
         self.number_of[block.label] = number
-        for name, effect in self.flow.effects(block.label).items():
-            if self.is_in_source(name):
-                if effect.defined:
-                    self.definitions[number, name]
-                if effect.used:
-                    self.uses.setdefault((number, name), []).append(block.label)
+        for name, effect in self.followed.effects(block).items():
+            if effect.defined:
+                self.definitions.add((number, name))
+            if effect.used:
+                self.uses.setdefault((number, name), []).append(block.label)
 
     def _add_ends(self) -> None:
         procedure = self.flow.procedure
         defined = dict.fromkeys(name for _, name in self.definitions)
         for name in self.named_in(ON_ENTRY).values():
-            self.definitions[ON_ENTRY, name]
-        if procedure.main or not set(self.flow.exits) - {STOP.name}:
+            self.definitions.add((ON_ENTRY, name))
+        if procedure.main or not self.flow.exits:
             return
         for variable in procedure.formals:
-            if variable.by_reference and self.is_in_source(variable.name):
+            if variable.by_reference:
                 self.uses[ON_RETURN, variable.name] = []
         for name in defined:
             if self.scope[name].owner != procedure.name:
                 self.uses[ON_RETURN, name] = []
-
-    def is_in_source(self, name: str) -> bool:
-        """Whether the programmer, and not a front end, made up the variable."""
-        return self.scope[name].role is not Role.TEMPORARY
 
     def named_in(self, number: int) -> dict[Variable, str]:
         """The variables that a statement mentions. The entry has all of the procedure's."""

@@ -13,7 +13,6 @@ from aliasflow.cfg import (
     Exit,
     Procedure,
     Program,
-    Role,
     Target,
 )
 from aliasflow.cfg.blocks import all_targets, variables_named
@@ -21,9 +20,9 @@ from aliasflow.conditions import Condition
 from aliasflow.frontends.flow import statement_text
 from aliasflow.reach import Answer, Definition, ProcedureFlow
 from aliasflow.reach.places import Point, passing_arcs
-from aliasflow.reach.problems import Problem, touched_variables
-from aliasflow.reach.queries import Queries
+from aliasflow.reach.problems import Problem
 from aliasflow.reach.subjects import subject_of
+from aliasflow.report.followed import Followed
 from aliasflow.report.graphs.drawing import Drawing, Edge, Node, Reaching
 
 # With more variables than this, every set on every arc would bury the graph.
@@ -82,11 +81,12 @@ class _Arcs:
     ) -> None:
         self._flow = flow
         self._condition_on = condition_on
-        self._queries = Queries(flow.analysis.engine, flow.procedure)
+        self._followed = followed = Followed(flow, variables)
+        self._queries = followed.queries
         self._name_of = self._queries.scope.name_of
-        touched = touched_variables(flow.analysis.engine, flow.procedure)
-        in_source = [variable for variable in touched if variable.role is not Role.TEMPORARY]
-        self._variables = dict.fromkeys(variables or map(self._name_of, in_source))
+        touches = self._queries.footprint.touches
+        touched = (name for variable, name in followed.names.items() if touches(variable))
+        self._variables = dict.fromkeys(variables or touched)
         self._everywhere = bool(variables) or len(self._variables) <= FEW_VARIABLES
         conditions = list(map(condition_on, self._variables))
         self._relevant = set(self._variables).union(
@@ -97,7 +97,7 @@ class _Arcs:
         if not self._flow.is_reachable(block.label):
             return node._replace(kind="unreachable")
         shown = self._relevant if self._everywhere else self._named_in(block)
-        effects = self._flow.effects(block.label)
+        effects = self._followed.effects(block)
         defined = [name for name in effects if effects[name].defined and name in shown]
         return node._replace(definitions=[Definition(name, block.label) for name in defined])
 
@@ -130,8 +130,8 @@ class _Arcs:
             formals = flow.procedure.formals if target != STOP else ()
             returned = (formal.name for formal in formals if formal.by_reference)
             return [name for name in returned if name in self._variables]
-        named = self._named_in(flow.procedure.blocks[flow.procedure.index[target]])
-        effects = flow.effects(target)
+        block = flow.procedure.blocks[flow.procedure.index[target]]
+        named, effects = self._named_in(block), self._followed.effects(block)
         return [name for name in effects if effects[name].used and name in named]
 
     def _named_in(self, block: Block) -> set[str]:
@@ -146,6 +146,8 @@ class _Arcs:
         else:
             yield "An arc shows REACH of the variables that are named and read where it ends."
             yield from (f"{', '.join(names)} under {at}" for at, names in under.items() if at)
+        if self._followed.left_out:
+            yield self._followed.notice
         sets = [found for edge in edges for found in edge.reaching]
         if any(found.definitions != found.unaliased for found in sets):
             yield "+ reaches only under the condition; − reaches only without it"

@@ -158,6 +158,18 @@ def test_an_errors_trace_is_covered_before_any_warning(tmp_path):
     assert {finding["procedure"] for finding in data["findings"]} >= {"main", "p0", "p1"}
 
 
+def test_among_very_many_globals_only_the_named_ones_are_followed(tmp_path):
+    text = f"extern far\nglobal {', '.join(f'g{at}' for at in range(300))}\n"
+    (file := tmp_path / "p.flow").write_text(
+        text + "proc p(a)\n def a\n call far()\n use a, g7\nend"
+    )
+    (p,) = report_data(file)["procedures"]
+    assert "299 other outer variables" in p["notice"]
+    assert stored_links(p)[6, "g7"] == {(0, "g7"), (5, "g7")}
+    assert stored_links(p, p["worstCase"])[6, "a"] == {(4, "a"), (5, "g7")}
+    assert {name for name, _ in p["variables"]} == set(p["matrix"]["names"]) == {"a", "g7"}
+
+
 def test_a_procedure_with_too_many_links_keeps_the_rest_of_its_page(tmp_path, monkeypatch):
     monkeypatch.setattr(chains, "MOST_LINKS", 1)
     result = aliasflow("report", chain_of_procedures(tmp_path, 1), "-o", "-")

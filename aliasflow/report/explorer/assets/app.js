@@ -34,7 +34,7 @@ class Explorer {
     this.changed = this.answers.changedUses(choice.aliasing);
     const number = this.answers.choices.indexOf(choice);
     byId("aliasing").value = number;
-    fill(byId("condition"), conditionInBrief(choice)).title = choice.aliasing.condition;
+    fill(byId("condition"), conditionInBrief(choice, this.answers)).title = choice.aliasing.condition;
     const onclick = () => {
       this.select(null);
       this.source.step(1);
@@ -69,10 +69,10 @@ class Explorer {
   }
 }
 
-function conditionInBrief({ aliasing: { condition }, isWorstCase }) {
+function conditionInBrief({ aliasing: { condition }, isWorstCase }, { notice }) {
   if (condition === UNALIASED.condition)
     return [condition, quiet(" no two names are one variable")];
-  return isWorstCase ? ["M", quiet(" of every compatible pair")] : condition;
+  return isWorstCase ? ["M", quiet(` of every compatible pair${notice ? " of its names" : ""}`)] : condition;
 }
 
 let explorer = null;

@@ -8,6 +8,7 @@
 //   sees         for each use, the set that reaches it with no aliasing
 //   summaries    [variable, the initials of those that hold of defined, preserved, used and exact]
 //   aliasings    {condition, sees, summaries}, with only the entries that differ from the above
+//   notice       which variables are left out, if any are
 //   worstCase    the aliasing that is safe for any caller
 //   calls        [caller, file, line, aliasing]
 //   stretches    {place, last, mentions}: the runs of lines that are the procedure's text

@@ -39,6 +39,7 @@ function summaryPanel(answers, { label, aliasing, caller }) {
     caller &&
       aliasing.condition.length > BRIEF &&
       element("p.condition.quiet", null, code(aliasing.condition)),
+    answers.notice && element("p", null, answers.notice),
     !answers.returns && element("p", null, "It never returns."),
     rows.length
       ? element("div.scrolls", null, table(headers, rows))

@@ -1,0 +1,63 @@
+"""The variables that a view of one procedure follows.
+
+A callee with no source may touch every global. Among thousands, a view keeps to the variables that
+the procedure declares or names, and says so.
+"""
+
+from collections.abc import Iterable
+
+from aliasflow.cfg import Block, Call, Role, Variable
+from aliasflow.cfg.blocks import variables_named
+from aliasflow.conditions import Aliasing
+from aliasflow.reach import ProcedureFlow, Summary
+from aliasflow.reach.queries import Queries
+from aliasflow.reach.subjects import Subject
+from aliasflow.report.text import counted
+
+MOST_OUTER_VARIABLES = 256
+
+
+class Followed:
+    """The procedure's variables and the outer ones that it touches, but no temporaries."""
+
+    def __init__(self, flow: ProcedureFlow, also: Iterable[str] = ()) -> None:
+        self.flow = flow
+        self.queries = Queries(flow.analysis.engine, flow.procedure)
+        procedure, touched = flow.procedure, self.queries.footprint.outer.touched
+        outer = touched
+        if len(touched) > MOST_OUTER_VARIABLES:
+            named = {at for block in procedure.blocks for at in variables_named(block)}
+            outer = {variable for variable in named if variable in touched}
+        self.left_out = len(touched) - len(outer)
+        chosen = [*outer, *procedure.variables, *map(self.queries.scope.__getitem__, also)]
+        ordered = flow.analysis.program.in_order(procedure, chosen)
+        name_of = self.queries.scope.name_of
+        self.names = {at: name_of(at) for at in ordered if at.role is not Role.TEMPORARY}
+        self.outer = [variable for variable in self.names if variable.owner != procedure.name]
+
+    @property
+    def notice(self) -> str:
+        """What is left out, if anything is."""
+        others = counted(self.left_out, "other outer variable")
+        told = f"Only the variables that it names are followed. It may also touch {others}."
+        return told if self.left_out else ""
+
+    def effects(self, block: Block) -> dict[str, Summary]:
+        """Def, Pre and Use of one block, for the followed variables that it may touch."""
+        if not (self.left_out and isinstance(block, Call)):
+            scope, effects = self.queries.scope, self.flow.effects(block.label)
+            return {name: effects[name] for name in effects if scope[name] in self.names}
+        arcs = self.queries.body.leaving[self.flow.procedure.index[block.label]]
+        return {
+            name: self.queries.across(Subject(frozenset([variable])), arcs)
+            for variable, name in self.names.items()
+        }
+
+    def worst_case(self) -> Aliasing:
+        """M over all compatible pairs, of the followed variables if some are left out."""
+        whole = self.flow.worst_case()
+        return whole.restricted(self.names.__contains__) if self.left_out else whole
+
+    def summarised(self) -> list[Variable]:
+        """The formals, and then the outer variables."""
+        return [*self.flow.procedure.formals, *self.outer]
