@@ -58,7 +58,7 @@ def _is_private(engine: Engine, procedure: Procedure, block: int, variable: Vari
     body = engine.body(procedure.name)
     engine.effects(procedure.name)
     return not any(
-        engine.verdict(binding.callee.name, name, NOBODY, ANYWHERE).used
+        engine.planner.verdict(binding.callee.name, name, NOBODY, ANYWHERE).used
         for arc in body.leaving[block]
         if (binding := body.arcs[arc].binding) is not None
         for name in names_for(binding, variable)

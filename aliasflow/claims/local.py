@@ -4,11 +4,19 @@ A definition d(i, l) is the pair (i, l). `reach(i, J)` is REACH(i, P ∧ I(J)) a
 """
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Set
-from typing import TypeVar
+from typing import Protocol, Self, TypeVar
 
 Name = TypeVar("Name", bound=Hashable)
 Arc = TypeVar("Arc", bound=Hashable)
 Fact = TypeVar("Fact", bound=Hashable)
+
+
+class _SetLike(Protocol):
+    def __and__(self, other: Self, /) -> Self: ...
+    def __xor__(self, other: Self, /) -> Self: ...
+
+
+Facts = TypeVar("Facts", bound=_SetLike)
 
 
 def L5(
@@ -62,19 +70,21 @@ def RE2(
     return {(i, arc) for i, arc in bound if all((j, arc) in bound for j in generated(arc))}
 
 
-def RP(reaching_exit: Iterable[Arc], entry: Arc) -> bool:
-    """Pre(i, C, x, P) = 1 iff d(i, 0) ∈ REACH(i, x, P). It is given the arcs of that set.
+def RP(reach: Facts, hypothetical: Facts) -> Facts:
+    """Pre(i, C, x, P) = 1 iff d(i, 0) ∈ REACH(i, x, P): iff the result holds a fact about i.
 
-    >>> RP([0, 3], entry=0)
-    True
+    The facts are sets or bit vectors, so that one call can answer for many variables.
+
+    >>> RP({("i", 0), ("i", 3)}, hypothetical={("i", 0)})
+    {('i', 0)}
     """
-    return entry in reaching_exit
+    return reach & hypothetical
 
 
-def RD(reaching_exit: Iterable[Arc], entry: Arc) -> bool:
-    """Def(i, C, x, P) = 1 iff REACH(i, x, P) − {d(j, 0)} ≠ ∅. It is given the arcs of that set.
+def RD(reach: Facts, hypothetical: Facts) -> Facts:
+    """Def(i, C, x, P) = 1 iff REACH(i, x, P) − {d(j, 0)} ≠ ∅: iff the result has a fact about i.
 
-    >>> RD([0], entry=0)
-    False
+    >>> RD({("i", 0), ("i", 3)}, hypothetical={("i", 0)})
+    {('i', 3)}
     """
-    return any(arc != entry for arc in reaching_exit)
+    return reach ^ (reach & hypothetical)

@@ -73,7 +73,7 @@ class Analysis:
     @property
     def warnings(self) -> tuple[Notice, ...]:
         """Where `"exact"` has so far run past its budget."""
-        return tuple(self.engine.tables.warnings.values())
+        return tuple(self.engine.store.warnings.values())
 
     @collector_paused()
     def solve(self, progress: Callable[[int, int], None] | None = None) -> Analysis:

@@ -1,88 +1,24 @@
 """Def, Pre and Use of each arc (S2 to S4), from the primitives and from the callees' summaries."""
 
 from collections.abc import Iterable, Sequence, Set
-from typing import NamedTuple, Protocol
 
 from aliasflow.cfg import Call, Program, Variable
-from aliasflow.claims import DE, PE, UE
 from aliasflow.conditions.binding import Binding
 from aliasflow.reach.body import Arc, Body
+from aliasflow.reach.callees import Callees
 from aliasflow.reach.closures import Closures
-from aliasflow.reach.footprint import Footprint, overlapping, passed_by_reference
+from aliasflow.reach.footprint import overlapping, passed_by_reference
 from aliasflow.reach.rows import (
     ANYWHERE,
     NO_EFFECT,
     NOBODY,
+    ArcEffects,
     Effect,
     Interfered,
     Row,
     RowSummary,
     Verdict,
 )
-
-
-class ArcEffects(NamedTuple):
-    """What each arc of a body does to some rows."""
-
-    of_arc: Sequence[Sequence[Effect]]
-    """Effects that happen together. A callee's effect on the globals is one of them, shared by all
-    its calls. For an arc into a callee, the first is what happens whatever the condition."""
-    inexact: frozenset[Row]
-    """The rows to which an approximation contributed."""
-
-
-class Callees(Protocol):
-    """What one procedure may know of those that it calls."""
-
-    def footprint(self, callee: str) -> Footprint:
-        """The callee's footprint."""
-
-    def summaries(self, callee: str) -> tuple[RowSummary, RowSummary]:
-        """The callee's summaries under ∅: of its formals, and of its outer variables."""
-
-    def verdict(
-        self, callee: str, variable: Variable, by: frozenset[Variable], exit_name: str
-    ) -> Verdict:
-        """The callee's effect on one of its variables, under I(`by`)."""
-
-
-class Question(NamedTuple):
-    """A name that a callee has for a variable of its caller, and the names that interfere there."""
-
-    name: Variable
-    by: frozenset[Variable]
-    own: bool
-    """It is a name of the variable itself or of a part, not of one that only interferes."""
-    whole: bool
-
-
-def questions(
-    binding: Binding, callee: Footprint, variable: Variable, by: Iterable[Variable]
-) -> list[Question]:
-    """G(D, P ∧ E(J)): what to ask a callee, to learn its effect on a variable under I(`by`)."""
-    own = [name for name in binding.names(variable) if callee.touches(name)]
-    others = [name for other in by for name in binding.names(other) if callee.may_kill(name)]
-    parts = [name for name in binding.parts.get(variable, ()) if callee.touches(name)]
-    names = frozenset(own + others)
-    return [
-        *(Question(name, names - {name}, True, True) for name in own),
-        *(Question(name, names - {name}, False, True) for name in others),
-        *(Question(name, names, True, False) for name in parts),
-    ]
-
-
-def call_verdict(callees: Callees, arc: Arc, variable: Variable, by: Iterable[Variable]) -> Verdict:
-    """S2 to S4: a callee's effect on one of its caller's variables under I(`by`)."""
-    assert arc.binding is not None
-    callee = arc.binding.callee.name
-    asked = questions(arc.binding, callees.footprint(callee), variable, by)
-    answers = [(at, callees.verdict(callee, at.name, at.by, arc.exit)) for at in asked]
-    return Verdict(
-        used=UE(answer.used for question, answer in answers if question.own),
-        defined=DE(answer.defined for question, answer in answers if question.own),
-        killed=not PE(not answer.killed for question, answer in answers if question.whole),
-        exact=all(answer.exact for _, answer in answers),
-    )
 
 
 class _Unaliased:
@@ -168,7 +104,7 @@ class _Unaliased:
                     if name in summary.inexact:
                         self.inexact.add(actual)
         for actual in several:
-            verdict = call_verdict(self._callees, arc, actual, NOBODY)
+            verdict = self._callees.verdict(arc, actual, NOBODY)
             for found, holds in zip((used, defined, killed), verdict, strict=False):
                 if holds:
                     found.append(actual)
@@ -207,7 +143,7 @@ def arc_verdict(body: Body, unaliased: ArcEffects, callees: Callees, arc: int, r
     parts = unaliased.of_arc[arc]
     variable, by = row if isinstance(row, Interfered) else (row, NOBODY)
     if by and body.arcs[arc].binding is not None:
-        verdict = call_verdict(callees, body.arcs[arc], variable, by)
+        verdict = callees.verdict(body.arcs[arc], variable, by)
         return verdict._replace(
             used=verdict.used or variable in parts[0].used,
             defined=verdict.defined or variable in parts[0].defined,

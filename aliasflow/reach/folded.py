@@ -8,9 +8,9 @@ from bitarray import bitarray
 from bitarray.util import ones, zeros
 
 from aliasflow.cfg import Variable
-from aliasflow.reach.arcs import ArcEffects
+from aliasflow.claims import RD, RP
 from aliasflow.reach.body import Body
-from aliasflow.reach.rows import ANYWHERE, Effect, Row, Rows, RowSummary
+from aliasflow.reach.rows import ANYWHERE, ArcEffects, Effect, Row, Rows, RowSummary
 from aliasflow.reach.vectors import Backward, Forward
 from aliasflow.reach.wide_sets import Universe, WideSet, common
 
@@ -110,8 +110,8 @@ def _solve(
     vectors[ANYWHERE] = backward.on_entry()[size:], zeros(size), zeros(size)
     for name in body.exits:
         reaching = forward.at_exit(name)
-        # RD: defined iff a real definition reaches the exit. RP: preserved iff d(i, 0) does.
-        vectors[name] = backward.on_entry(name)[size:], reaching[size:], ~reaching[:size]
+        defined, preserved = RD(reaching, definitions.boundary), RP(reaching, definitions.boundary)
+        vectors[name] = backward.on_entry(name)[size:], defined[size:], ~preserved[:size]
     return vectors
 
 

@@ -9,12 +9,11 @@ from bitarray.util import ones, zeros
 
 from aliasflow.cfg import limits
 from aliasflow.claims import RR1, RR2
-from aliasflow.reach.arcs import ArcEffects
 from aliasflow.reach.body import Body
 from aliasflow.reach.folded import BOUNDARY
 from aliasflow.reach.footprint import Footprint
 from aliasflow.reach.options import Options
-from aliasflow.reach.rows import ANYWHERE, Row, Rows, split
+from aliasflow.reach.rows import ANYWHERE, ArcEffects, Row, Rows, split
 from aliasflow.reach.wide_sets import common
 
 

@@ -78,7 +78,7 @@ def solve_rows(engine: Engine, name: str, problem: Problem, rows: Sequence[Row])
 
 def solved_for(engine: Engine, name: str, problem: Problem, rows: Sequence[Row]) -> list[Solved]:
     """The batch that holds each of some rows. Those that no batch holds yet are solved now."""
-    known = engine.tables.solved.setdefault(name, {})
+    known = engine.store.solved.setdefault(name, {})
     if missing := [row for row in rows if (problem, row) not in known]:
         with_pairs = any(isinstance(row, Interfered) for row in missing)
         likely = _likely_rows(engine, engine.program.procedures[name], with_pairs)
@@ -113,7 +113,7 @@ def _likely_rows(engine: Engine, procedure: Procedure, with_pairs: bool) -> Iter
     yield from variables
     if with_pairs:
         for row in table_rows(engine, procedure, variables):
-            yield from engine.plan(procedure.name, *split(row)).rows
+            yield from engine.planner.plan(procedure.name, *split(row)).rows
 
 
 def _fill(

@@ -59,10 +59,10 @@ class Queries:
         """Def, Pre and Use of the paths to some exits."""
         engine, name = self.engine, self.procedure.name
         asked = subject.asked(self.footprint)
-        rows = [row for question in asked for row in engine.plan(name, *question).rows]
+        rows = [row for question in asked for row in engine.planner.plan(name, *question).rows]
         engine.require([(name, row) for row in rows])
         reached = (at for at in exits if at == ANYWHERE or at in self.body.exits)
-        ways = [(at, partial(engine.verdict, name, exit_name=at)) for at in reached]
+        ways = [(at, partial(engine.planner.verdict, name, exit_name=at)) for at in reached]
         return summary_of(subject, asked, ways, not self.footprint.approximate)
 
     def unaliased(self, variables: Iterable[Variable]) -> Iterator[Summary]:
@@ -76,7 +76,7 @@ class Queries:
                 frozenset(found.effects[ANYWHERE].used),
                 found.inexact,
             )
-            for found in self.engine.tables.unaliased[name]
+            for found in self.engine.store.unaliased[name]
         )
         for variable in variables:
             defined, killed, used, inexact = formals if variable.owner == name else outer

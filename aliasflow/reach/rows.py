@@ -1,6 +1,6 @@
 """The engine's units: a variable under one condition, and effects on such rows."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import NamedTuple, TypeAlias
 
 from aliasflow.cfg import Variable
@@ -29,6 +29,11 @@ def row_of(variable: Variable, by: frozenset[Variable]) -> Row:
 def split(row: Row) -> tuple[Variable, frozenset[Variable]]:
     """A row's variable, and those that interfere with it."""
     return row if isinstance(row, Interfered) else (row, NOBODY)
+
+
+def in_name_order(variables: Iterable[Variable]) -> list[Variable]:
+    """An order that is the same in every run, so that a budget is spent the same way."""
+    return sorted(variables, key=lambda variable: variable.qualified_name)
 
 
 class Effect(NamedTuple):
@@ -64,3 +69,13 @@ class RowSummary(NamedTuple):
         """The effect on one row, of the paths to an exit that is present."""
         used, defined, killed = self.effects[exit_name]
         return Verdict(row in used, row in defined, row in killed, row not in self.inexact)
+
+
+class ArcEffects(NamedTuple):
+    """What each arc of a body does to some rows."""
+
+    of_arc: Sequence[Sequence[Effect]]
+    """Effects that happen together. A callee's effect on the globals is one of them, shared by all
+    its calls. For an arc into a callee, the first is what happens whatever the condition."""
+    inexact: frozenset[Row]
+    """The rows to which an approximation contributed."""

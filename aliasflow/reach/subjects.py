@@ -14,7 +14,7 @@ from aliasflow.reach.folded import BOUNDARY
 from aliasflow.reach.footprint import Footprint
 from aliasflow.reach.places import Point
 from aliasflow.reach.problems import Problem, solved_for
-from aliasflow.reach.rows import ANYWHERE, NOBODY, Verdict
+from aliasflow.reach.rows import ANYWHERE, NOBODY, Verdict, in_name_order
 
 Fact = tuple[Variable, int]
 """A definition or a use: a variable and an arc."""
@@ -33,7 +33,7 @@ class Subject(NamedTuple):
         """Each touched name with those that interfere with it, in an order that does not vary."""
         killers = self.names | self.interfering
         touched = filter(footprint.touches, killers | self.possible)
-        return [(name, killers - {name}) for name in sorted(touched, key=_qualified_name)]
+        return [(name, killers - {name}) for name in in_name_order(touched)]
 
 
 def subject_of(
@@ -90,7 +90,7 @@ class FactsAt:
         self._subject = subject
         self._footprint = footprint = engine.footprint(name)
         self.exact = not footprint.approximate
-        self._plans = {at: engine.plan(name, *at) for at in subject.asked(footprint)}
+        self._plans = {at: engine.planner.plan(name, *at) for at in subject.asked(footprint)}
         rows = [row for plan in self._plans.values() for row in plan.rows]
         self._solved = dict(zip(rows, solved_for(engine, name, problem, rows), strict=True))
 
@@ -134,11 +134,7 @@ class FactsAt:
         body = self._engine.body(self._name)
         if arc < 0 or isinstance(body.procedure.blocks[body.arcs[arc].block], Call):
             return ()
-        (effect,) = self._engine.tables.effects[self._name].of_arc[arc]
+        (effect,) = self._engine.effects(self._name).of_arc[arc]
         return self._subject.names.intersection(
             effect.used if self._problem.backward else effect.defined
         )
-
-
-def _qualified_name(variable: Variable) -> str:
-    return variable.qualified_name

@@ -1,16 +1,15 @@
 """Carries an engine's results over to an edited program, solving again only what they depend on."""
 
-from dataclasses import fields
 from heapq import heapify, heappop, heappush
 
 from aliasflow.cfg import Program
-from aliasflow.reach.engine import Engine, Tables
+from aliasflow.reach.engine import Engine
 from aliasflow.reach.rows import Row, split
 
 
 def updated(old: Engine, program: Program) -> tuple[Engine, list[str]]:
     """An engine for the new program, and the procedures whose results had to be discarded."""
-    engine = Engine(program, old.options, _copy(old.tables))
+    engine = Engine(program, old.options, old.store.copy())
     graph = program.call_graph
     queued = {graph.rank[name] for name in _edited(old.program, program)}
     if old.options.recursion == "pessimistic" and graph is not old.program.call_graph:
@@ -23,7 +22,7 @@ def updated(old: Engine, program: Program) -> tuple[Engine, list[str]]:
         members = graph.components[heappop(pending)].members
         discarded += members
         for name in members:
-            _discard(engine.tables, name)
+            engine.store.discard(name)
         for name in [name for name in members if _shows_a_change(old, engine, name)]:
             for rank in {graph.rank[caller] for caller in graph.callers(name)} - queued:
                 queued.add(rank)
@@ -48,18 +47,18 @@ def _shows_a_change(old: Engine, new: Engine, name: str) -> bool:
     """Whether anything that callers have learnt of a procedure is now different."""
     if name not in old.program:
         return True
-    if name not in old.tables.footprints:
+    if name not in old.store.footprints:
         return False
     before, after = old.program.procedures[name], new.program.procedures[name]
     if (before.formals, before.parent, before.exits) != (after.formals, after.parent, after.exits):
         return True
     if _outward(old, name) != _outward(new, name):
         return True
-    if name not in old.tables.unaliased:
+    if name not in old.store.unaliased:
         return False
-    rows = [row for row in old.tables.further.get(name, ()) if _concerns_callers(row, name)]
+    rows = [row for row in old.store.further.get(name, ()) if _concerns_callers(row, name)]
     new.require([(name, None), *((name, row) for row in rows)])
-    if old.tables.unaliased[name] != new.tables.unaliased[name]:
+    if old.store.unaliased[name] != new.store.unaliased[name]:
         return True
     return any(_verdicts(old, name, row) != _verdicts(new, name, row) for row in rows)
 
@@ -76,26 +75,5 @@ def _concerns_callers(row: Row, name: str) -> bool:
 
 
 def _verdicts(engine: Engine, name: str, row: Row) -> object:
-    summary = engine.tables.further[name][row]
+    summary = engine.store.further[name][row]
     return {exit_name: summary.verdict(row, exit_name) for exit_name in summary.effects}
-
-
-def _copy(tables: Tables) -> Tables:
-    """Entries never change, but the collections of them grow."""
-    return Tables(
-        dict(tables.bodies),
-        dict(tables.footprints),
-        dict(tables.effects),
-        dict(tables.unaliased),
-        {name: dict(rows) for name, rows in tables.further.items() if rows},
-        {name: set(sets) for name, sets in tables.sets.items()},
-        dict(tables.warnings),
-        {name: dict(solved) for name, solved in tables.solved.items()},
-    )
-
-
-def _discard(tables: Tables, name: str) -> None:
-    # The budget's sets stay, so that callers are answered from the same rows as before.
-    for table in fields(tables):
-        if table.name != "sets":
-            getattr(tables, table.name).pop(name, None)
