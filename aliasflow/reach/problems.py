@@ -6,13 +6,14 @@ batch at a time, which keeps memory linear.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from enum import Enum
 from typing import NamedTuple
 
 from bitarray import bitarray
 
 from aliasflow.cfg import Procedure, Variable
+from aliasflow.cfg.blocks import variables_named
 from aliasflow.cfg.collector import collector_paused
 from aliasflow.reach.engine import Engine
 from aliasflow.reach.folded import FoldedLayout
@@ -20,6 +21,7 @@ from aliasflow.reach.layout import Layout
 from aliasflow.reach.places import Point
 from aliasflow.reach.rows import Interfered, Row, Rows, split
 from aliasflow.reach.vectors import Backward, Forward, union
+from aliasflow.reach.wide_sets import WideSet
 
 # What one batch may take, unless the question itself needs more.
 _BITS_IN_ALL_VECTORS = 2**28
@@ -109,7 +111,12 @@ def table_rows(
 
 
 def _likely_rows(engine: Engine, procedure: Procedure, with_pairs: bool) -> Iterator[Row]:
-    variables = touched_variables(engine, procedure)
+    if isinstance(engine.footprint(procedure.name).outer.touched, WideSet):
+        # Thousands of globals only pass through such a procedure, and few are ever asked about.
+        named = (variable for block in procedure.blocks for variable in variables_named(block))
+        variables = engine.program.in_order(procedure, named)
+    else:
+        variables = touched_variables(engine, procedure)
     yield from variables
     if with_pairs:
         for row in table_rows(engine, procedure, variables):
@@ -121,14 +128,14 @@ def _fill(
 ) -> list[Row]:
     """The rows that are needed, and as many likely ones as a batch has room for."""
     body = engine.body(name)
-    facts = Counter[Row]() if problem.folded else _count_facts(engine, name, problem.backward)
+    facts = None if problem.folded else _fact_counter(engine, name, problem.backward)
     bits = min(_BITS_IN_A_VECTOR, _BITS_IN_ALL_VECTORS // len(body.runs))
     pairs = min(_ROWS_WITH_A_CONDITION, _QUESTIONS_TO_CALLEES // (len(body.call_arcs) + 1))
     batch = dict.fromkeys(needed)
     for row in likely:
         variable, by = split(row)
         if row not in batch:
-            bits -= facts[variable] + 2
+            bits -= 2 if facts is None else facts(variable) + 1
             pairs -= len(by)
             if bits < 0 or pairs < 0:
                 break
@@ -136,11 +143,13 @@ def _fill(
     return list(batch)
 
 
-def _count_facts(engine: Engine, name: str, uses: bool) -> Counter[Row]:
+def _fact_counter(engine: Engine, name: str, uses: bool) -> Callable[[Variable], int]:
+    """How many of a procedure's arcs define a variable, or use it."""
     effects = (effect for parts in engine.effects(name).of_arc for effect in parts)
     sets: Counter[Rows] = Counter(effect.used if uses else effect.defined for effect in effects)
+    wide = {rows: times for rows, times in sets.items() if isinstance(rows, WideSet)}
     facts: Counter[Row] = Counter()
-    for rows, times in sets.items():
+    for rows in sets.keys() - wide.keys():
         for row in rows:
-            facts[row] += times
-    return facts
+            facts[row] += sets[rows]
+    return lambda variable: facts[variable] + sum(wide[at] for at in wide if variable in at)
