@@ -124,3 +124,19 @@ def test_members_of_common_know_their_place_unless_padding_may_move_them():
 def test_the_programs_own_procedure_hides_an_intrinsic():
     program = fortran("function erf(x)", "erf = x", "end", "y = erf(y) + sin(y)", "end")
     assert [call.callees for call in program["main"].calls] == [("erf",)]
+
+
+def test_a_single_character_is_known_by_its_code():
+    lines = [
+        "character c, long*2",
+        "c = 'N'",
+        "long = 'N'",
+        "c = long",
+        "if (c == ';') i = ichar(c)",
+    ]
+    procedure = fortran("subroutine s", *lines, "i = int(z'F')", "end")["s"]
+    one, padded, cut, test, code, bits, _ = procedure.blocks
+    c = one.destination
+    assert (one.value, test.test) == (ord("N"), Operation("==", (c, ord(";"))))
+    assert code.value == Operation("+", (c,))
+    assert {block.value.operator for block in (padded, cut, bits)} == {OPAQUE}

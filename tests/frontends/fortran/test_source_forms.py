@@ -122,3 +122,10 @@ def test_included_statements_keep_their_own_place(line, tmp_path):
     program = load(tmp_path, include_dirs=[tmp_path / "headers"])
     assert program["s"].blocks[0].position == (str(tmp_path / "headers/part.f"), 2, 7)
     assert analyze(program)["s"].summary("g").defined
+
+
+def test_long_fixed_lines_that_make_sense_only_whole_are_read_with_a_warning(tmp_path):
+    program = loaded(tmp_path, "long.f", FIXED.replace("0) GO TO", f"0{') GO TO':>70}"))
+    (warning,) = program.warnings
+    assert "--fixed-line-length" in warning.message
+    assert dump(program) == dump(loaded(tmp_path, "clean.f", FIXED))

@@ -10,7 +10,7 @@ from aliasflow.frontends.fortran.lowering.expressions import evaluate, place
 from aliasflow.frontends.fortran.lowering.hidden_calls import ASSIGNMENT, FINAL, call_hidden
 from aliasflow.frontends.fortran.lowering.operators import unary
 from aliasflow.frontends.fortran.lowering.unread import misread
-from aliasflow.frontends.fortran.lowering.values import converted, locators, opaque
+from aliasflow.frontends.fortran.lowering.values import locators, opaque, stored
 from aliasflow.frontends.fortran.names.symbols import PROCEDURE, Routine, StatementFunction, Value
 from aliasflow.frontends.fortran.syntax.nodes import (
     Apply,
@@ -63,7 +63,7 @@ def assignment(body: Body, statement: Assignment) -> None:
         call_hidden(body, FINAL, target, value)
         call_hidden(body, ASSIGNMENT, target, value)
         whole = whole and len(body.code) == blocks
-    expression = converted(value, target.type) if target.rank == 0 else opaque(value.expression)
+    expression = stored(value, target)
     if target.allocatable and target.rank and not value.rank:
         expression = opaque(expression, destination)  # a scalar takes the shape that is there
     if not whole and isinstance(destination, Variable):

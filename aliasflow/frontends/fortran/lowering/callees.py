@@ -92,6 +92,8 @@ def bound_callees(body: Body, owner: Value, name: str, actuals: list[Actual]) ->
     """What `owner%name(actuals)` may call."""
     found = find_component(owner.type, name)
     if found is None or found.entity.type is None:
+        if owner.type.polymorphic and owner.dynamic:
+            body.reads.append(owner.expression)  # its type chooses the procedure
         unknown = Candidate(External(UNKNOWN), [Actual("", owner), *actuals])
         return bound_specifics(owner, name, actuals) or [unknown]
     # Whatever is stored in a component escapes, so it is among the procedures from outside.

@@ -20,7 +20,7 @@ from aliasflow.frontends.fortran.lowering.candidates import (
     in_order,
     is_optional,
 )
-from aliasflow.frontends.fortran.lowering.values import combined_rank, converted
+from aliasflow.frontends.fortran.lowering.values import combined_rank, converted, stored
 from aliasflow.frontends.fortran.names.symbols import (
     ANY_TYPE,
     ANYTHING,
@@ -201,9 +201,12 @@ def _mismatch(
 def _argument(body: Body, actual: Value, formal: Symbol | None) -> Expression:
     """An actual argument, for a formal if that is known."""
     known = formal if isinstance(formal, Value) else None
-    if actual.pointer is not None and known is not None and known.pointer is not None:
-        return actual.pointer
     expression = actual.expression
+    if actual.pointer is not None:
+        # Unknown code can reach the heap anyway, and may take the argument as a pointer.
+        as_pointer = known.pointer is not None if known else expression == Part(body.globals.heap)
+        if as_pointer:
+            return actual.pointer
     if isinstance(expression, Variable | Part):
         if actual.pointer is not None:
             body.written(actual)
@@ -212,12 +215,9 @@ def _argument(body: Body, actual: Value, formal: Symbol | None) -> Expression:
         if body.globals.targets:
             body.escape(actual)
         return expression
-    if actual.type is PROCEDURE:
+    match expression:
+        case Operation("+", [Variable() | Part()]):
+            return expression
+    if actual.type == PROCEDURE:
         return expression
-    if (
-        isinstance(expression, Operation)
-        and expression.operator == "+"
-        and not expression.operands[1:]
-    ):
-        return expression
-    return converted(actual, known.type if known else actual.type)
+    return stored(actual, known) if known else converted(actual, actual.type)

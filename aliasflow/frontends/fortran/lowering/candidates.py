@@ -137,7 +137,10 @@ def _fits(candidate: Candidate) -> bool:
         formal = routine.scope.symbols[dummy]
         if value is None and not is_optional(routine, dummy):
             return False
-        if value is not None and isinstance(formal, Value):
+        if value is not None and not isinstance(formal, Value):
+            if value.type.base not in ("procedure", "unseen", ""):
+                return False
+        elif value is not None and isinstance(formal, Value):
             ranked = value.rank is not None and formal.rank is not None and not routine.is_elemental
             if (ranked and value.rank != formal.rank) or _differ(value.type, formal.type):
                 return False

@@ -8,6 +8,7 @@ from aliasflow.frontends.fortran.lowering.candidates import Actual, in_order
 from aliasflow.frontends.fortran.lowering.effects import Effects
 from aliasflow.frontends.fortran.lowering.values import (
     combined_rank,
+    is_letter,
     is_opaque,
     locators,
     variable_of,
@@ -67,12 +68,14 @@ def _intrinsic_function(
     if function.form == "elemental":
         for value in values:
             rank = combined_rank(rank, value.rank)
-    type = _result_type(name, function, actuals)
+    result = _result_type(name, function, actuals)
+    if name in ("ichar", "iachar") and len(values) == 1 and is_letter(values[0]):
+        return Value(operands[0] if type(operands[0]) is int else Operation("+", operands), result)
     if name == "mod" and len(operands) == 2 and not any(keyword for keyword, _ in actuals):
         integers = all(value.type == INTEGER for value in values)
         if integers and rank == 0 and not any(map(is_opaque, operands)):
-            return Value(Operation("%", operands), type)
-    return Value(Operation(OPAQUE, operands), type, rank)
+            return Value(Operation("%", operands), result)
+    return Value(Operation(OPAQUE, operands), result, rank)
 
 
 def _inquiry(body: Body, name: str, function: Function, actuals: Sequence[Actual]) -> Value:

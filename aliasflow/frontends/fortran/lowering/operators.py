@@ -6,7 +6,7 @@ from aliasflow.cfg import OPAQUE, Operation, Part, Variable
 from aliasflow.frontends.fortran.lowering.body import Body
 from aliasflow.frontends.fortran.lowering.calls import call_function
 from aliasflow.frontends.fortran.lowering.candidates import fitting, is_certain, operator_specifics
-from aliasflow.frontends.fortran.lowering.values import combined_rank, is_opaque
+from aliasflow.frontends.fortran.lowering.values import combined_rank, is_letter, is_opaque
 from aliasflow.frontends.fortran.names.constants import arithmetic
 from aliasflow.frontends.fortran.names.symbols import ANY_TYPE, INTEGER, LOGICAL, Type, Value
 from aliasflow.frontends.fortran.syntax.nodes import TOO_DEEP
@@ -60,7 +60,8 @@ def intrinsic_binary(operator: str, left: Value, right: Value) -> Value:
                     return Value(value, type)
     elif operator in _RELATIONS:
         type = LOGICAL
-        if left.type == right.type == INTEGER:
+        letters = operator in ("==", "/=") and is_letter(left) and is_letter(right)
+        if letters or left.type == right.type == INTEGER:
             exact = _RELATIONS[operator]
     elif operator == ",":
         type = _promoted(Type("complex", 4), _promoted(left.type, right.type))

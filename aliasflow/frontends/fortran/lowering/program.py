@@ -55,7 +55,7 @@ def link(files: Sequence[SourceFile]) -> Program:
             blocks[routine],
             parent=routine.host.name if routine.host else None,
             main=routine.header.kind == "program",
-            public=is_open and _is_callable(routine) and routine not in linker.private,
+            public=_is_public(routine, is_open and routine not in linker.private),
             external=routine.is_interface,
             synonyms=() if routine.is_interface else tuple(_synonyms(routine, namesakes)),
             overlaps=(*routine.overlaps, *exposed[routine.name]),
@@ -78,8 +78,10 @@ def _outermost(routine: Routine) -> Routine:
     return routine
 
 
-def _is_callable(routine: Routine) -> bool:
-    return routine.host is None and routine.header.kind != "program" and not routine.is_interface
+def _is_public(routine: Routine, is_visible: bool) -> bool:
+    if routine.host is not None or routine.header.kind == "program" or routine.is_interface:
+        return False
+    return is_visible or "bind" in routine.header.prefixes
 
 
 def _quiet(functions: Mapping[Routine, Sequence[Block]], pure: set[str]) -> set[str]:

@@ -5,7 +5,14 @@ While an expression is evaluated its opaque operations nest. They are made flat 
 
 from aliasflow.cfg import OPAQUE, Expression, Operation, Part, Variable
 from aliasflow.cfg.expressions import subscripts_of, variables_read
-from aliasflow.frontends.fortran.names.symbols import INTEGER, LOGICAL, NOTHING, Type, Value
+from aliasflow.frontends.fortran.names.symbols import (
+    CHARACTER,
+    INTEGER,
+    LOGICAL,
+    NOTHING,
+    Type,
+    Value,
+)
 
 EXACT_TYPES = (INTEGER, LOGICAL)
 """The types whose arithmetic the model shares."""
@@ -27,6 +34,20 @@ def converted(value: Value, to: Type) -> Expression:
     if value.rank == 0 and value.type == to and to in EXACT_TYPES and not is_opaque(expression):
         return expression
     return opaque(expression)
+
+
+def stored(value: Value, into: Value) -> Expression:
+    """A value as it arrives in a variable, or in a part of one."""
+    if into.rank != 0:
+        return opaque(value.expression)
+    return value.expression if is_letter(value) and is_letter(into) else converted(value, into.type)
+
+
+def is_letter(value: Value) -> bool:
+    """Whether it is one whole character, which the model knows by its ASCII code."""
+    if value.type != CHARACTER or value.rank != 0:
+        return False
+    return type(at := value.expression) is int or (type(at) is Variable and at.length == 1)
 
 
 def locators(value: Value) -> list[Expression]:

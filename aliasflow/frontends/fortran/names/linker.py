@@ -164,7 +164,7 @@ class Linker:
                 reached.update(name for _, name in symbol.specifics)
         for name, symbol in scope.symbols.items():
             hidden = name not in exported and name not in reached
-            if hidden and isinstance(symbol, Routine) and "bind" not in symbol.header.prefixes:
+            if hidden and isinstance(symbol, Routine):
                 self.private.add(symbol)
 
     def _declare_routine(self, routine: Routine) -> None:

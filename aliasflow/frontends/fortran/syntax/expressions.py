@@ -46,12 +46,14 @@ _SPELLINGS = {
     ".false.": ".false.",
 }
 _DOTTED = re.compile(r"\.[a-z]+\.")
+_STRING = r"(?:''|'[0-9a-f]{2})"
 _ATOM = re.compile(
-    rf"""( {NAME}(?:'')* | (?:\d+_)?(?:'')+[bozx]? | \.(?:true|false)\.(?:_\w+)?
+    rf"""( {NAME}{_STRING}* | (?:\d+_)?{_STRING}+[bozx]? | \.(?:true|false)\.(?:_\w+)?
          | (?:\d+\.(?![A-Z])\d* | (?<![A-Z])\.\d+ | \d+) (?:[edq][-+]?\d+)? (?:_\w+)?
          | (?<![^(,:=\[]) [*&]\d* (?![^),\]]) )""",
     re.VERBOSE | re.ASCII,
 )
+_BITS = re.compile(rf"[bozx]{_STRING}|{_STRING}[bozx]")
 _SHAPE = re.compile(r"(?:v(?!v)|[-+*/=<>()\[\],:%]|\.[A-Z]+\.)*+")
 _COMPLEX = re.compile(r"(?<![v)\]])\([-+]?v,[-+]?v\)")
 _CONSTRUCTOR_TYPE = re.compile(rf"(\[|\(/){NAME}(?:\*\d+)?(?=[(:])")
@@ -122,9 +124,9 @@ def _fill(template: tuple[Any, ...], next_atom: Callable[[], Syntax]) -> tuple[A
 @lru_cache(maxsize=2**14)
 def _atom(text: str) -> Syntax:
     if "'" in text:
-        return Literal(
-            "character" if text.endswith(("_''", "''")) and text[0] not in "bozx" else ""
-        )
+        if len(text) == 3 and text[0] == "'" != text[1]:
+            return Literal("character", None, int(text[1:], 16))
+        return Literal("" if _BITS.fullmatch(text) else "character")
     if text[0].isalpha():
         return text
     if text[0] in "*&":

@@ -3,13 +3,18 @@
 import re
 import sys
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from aliasflow.cfg import InputError, Intent, Notice
 from aliasflow.frontends.fortran.syntax.units import Unit, UnitBuilder
-from aliasflow.frontends.fortran.text.forms import MarginError, fixed_form, free_form
+from aliasflow.frontends.fortran.text.forms import (
+    MarginError,
+    SourceStatement,
+    fixed_form,
+    free_form,
+)
 from aliasflow.frontends.preprocessor import Preprocessor, SourceLine
 from aliasflow.frontends.request import Settings
 from aliasflow.frontends.source import read_source
@@ -35,15 +40,20 @@ class _Reading(NamedTuple):
     """The outcome of reading a file in one source form."""
 
     units: list[Unit]
-    notices: list[Notice]
-    unread: int
+    cut: list[Notice]
+    """The first line that lost code past the last column, if any did."""
+    unread: list[Notice]
     error: InputError | None
+
+    @property
+    def is_clean(self) -> bool:
+        return self.error is None and not self.unread
 
     @property
     def faults(self) -> tuple[bool, bool, int]:
         """Less is better: the right margins, then no error or a later one, then fewer warnings."""
         if self.error is None:
-            return False, False, len(self.notices)
+            return False, False, len(self.cut) + len(self.unread)
         return isinstance(self.error, MarginError), True, -self.error.position.line
 
 
@@ -58,34 +68,40 @@ def parse_text(text: str, file: str, settings: Settings) -> SourceFile:
     lines = list(preprocessor.lines(text, file))
     width = settings.fixed_line_length if settings.fixed_line_length > 0 else sys.maxsize
     fixed = PurePath(file).suffix.lower() in _FIXED_SUFFIXES
-    reading = _read(lines, width if fixed else None)
-    if (reading.error or reading.unread) and (
-        not fixed or _ONLY_IN_FREE_FORM.search(preprocessor.texts[file])
-    ):
-        other = _read(lines, None if fixed else width)
+    reading = _read_fixed(lines, width) if fixed else _read(free_form(lines), [])
+    if not reading.is_clean and (not fixed or _ONLY_IN_FREE_FORM.search(preprocessor.texts[file])):
+        other = _read(free_form(lines), []) if fixed else _read_fixed(lines, width)
         reading = min(reading, other, key=lambda candidate: candidate.faults)
-    notices = preprocessor.notices + reading.notices
-    if reading.error:
+    if error := reading.error:
         # A missing include or a line that was cut short is the likely cause.
-        causes = [
-            f" (line {at.position.line}: {at.message})"
-            for at in [*preprocessor.missing.values(), *notices][:1]
-        ]
-        raise InputError(reading.error.message + "".join(causes), reading.error.position)
+        causes = [*preprocessor.missing.values(), *reading.cut][:1]
+        hints = [f" (line {cause.position.line}: {cause.message})" for cause in causes]
+        raise InputError("".join([error.message, *hints]), error.position)
     for name, lowered in preprocessor.texts.items():
         _document(reading.units, name, list(_documented(lowered)))
-    return SourceFile(
-        file, reading.units, notices, tuple(preprocessor.texts)[1:], preprocessor.missing
-    )
+    notices = preprocessor.notices + reading.cut + reading.unread
+    included = tuple(preprocessor.texts)[1:]
+    return SourceFile(file, reading.units, notices, included, preprocessor.missing)
 
 
-def _read(lines: list[SourceLine], width: int | None) -> _Reading:
-    builder, notices = UnitBuilder(), list[Notice]()
+def _read_fixed(lines: list[SourceLine], width: int) -> _Reading:
+    """Lines end at `width`, unless they make sense only when they are whole."""
+    cut: list[Notice] = []
+    reading = _read(fixed_form(lines, width, cut), cut)
+    if cut and not reading.is_clean:
+        message = f"code goes past column {width}, and is read; confirm with --fixed-line-length"
+        whole = _read(fixed_form(lines, sys.maxsize, []), [Notice(message, cut[0].position)])
+        return whole if whole.is_clean else reading
+    return reading
+
+
+def _read(statements: Iterable[SourceStatement], cut: list[Notice]) -> _Reading:
+    builder = UnitBuilder()
     try:
-        builder.read(free_form(lines) if width is None else fixed_form(lines, width, notices))
+        builder.read(statements)
     except InputError as error:
-        return _Reading([], notices, len(builder.unread), error)
-    return _Reading(builder.units, notices + builder.unread, len(builder.unread), None)
+        return _Reading([], cut, builder.unread, error)
+    return _Reading(builder.units, cut, builder.unread, None)
 
 
 def _documented(text: str) -> Iterator[tuple[int, str, Intent]]:

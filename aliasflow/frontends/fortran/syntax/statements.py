@@ -38,7 +38,7 @@ _END = re.compile(
     rf"|subroutine|function|program|module|submodule|procedure)(?:{NAME})?(?:\(.*\))?)?"
 )
 _OLD_PRINT = re.compile(r"type[*\d']")
-_WORD = re.compile(rf"{NAME}|\d+")
+_WORD = re.compile(rf"'(?:'|..)|({NAME}|\d+)")
 # What an unreadable statement still tells of the structure around it.
 _OUTLINES: tuple[tuple[re.Pattern[str], type[Begin | Clause], str], ...] = (
     (re.compile(r"if\(.*then$"), Begin, "if"),
@@ -85,7 +85,7 @@ def unread_statement(spaced: str, text: str) -> Parsed:
     keyword = _KEYWORD.match(text)
     after = _WORD.findall(text[keyword.end() :])[:1] if keyword else []
     words = _WORD.findall(spaced.lower().replace("\n", "")) + after
-    unread = Unread(tuple(dict.fromkeys(word.lstrip("0") for word in words)))
+    unread = Unread(tuple(dict.fromkeys(word.lstrip("0") for word in words if word)))
     named = _CONSTRUCT_NAME.match(text)
     for pattern, node, kind in _OUTLINES:
         if match := pattern.match(text, named.end() if named else 0):
@@ -178,10 +178,8 @@ def _around(begin: Begin, text: str) -> list[Statement]:
 
 def _masked(kind: str, text: str) -> list[Statement]:
     inside, rest = parenthesised(text)
-    begin = Begin(
-        kind, executable.indices(inside) if kind == "forall" else (parse_expression(inside),)
-    )
-    return _around(begin, rest) if rest else [begin]
+    operands = executable.indices(inside) if kind == "forall" else (parse_expression(inside),)
+    return _around(Begin(kind, operands), rest) if rest else [Begin(kind, operands)]
 
 
 _PARSERS: Mapping[str, Callable[[str], list[Statement]]] = {

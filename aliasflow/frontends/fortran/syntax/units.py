@@ -26,13 +26,14 @@ from aliasflow.frontends.fortran.syntax.nodes import (
     UnreadableError,
 )
 from aliasflow.frontends.fortran.syntax.statements import Parsed, parse_statement, unread_statement
-from aliasflow.frontends.fortran.text.forms import SourceStatement
+from aliasflow.frontends.fortran.text.forms import SourceStatement, unmasked
 
 Line: TypeAlias = "tuple[Position, str, Executable | Header | Marker | Unread | Unit]"
 """A statement of a body, with its position and its label. A `Unit` is the start of a BLOCK."""
 
 LOOPS = ("do", "while", "concurrent")
 _ENDED_BY = {"while": "do", "concurrent": "do", "selecttype": "select"}
+_SHARING_STORAGE = ("common", "equivalence", "save", "data")
 _MODULES = ("module", "submodule")
 
 
@@ -138,10 +139,11 @@ class UnitBuilder:
             parsed = parse_statement(text)
         except UnreadableError as error:
             self._refuse_header(text, top, position)
-            shown = " ".join(spaced.split())
+            shown = unmasked(" ".join(spaced.split()))
             shown = repr(shown if len(shown) < 50 else shown[:47] + "...")
             if top is None or top.contains or top.in_interface:
                 raise InputError(f"a program unit is expected, not {shown}", position) from None
+            top.scope.incomplete |= text.startswith(_SHARING_STORAGE)
             self.unread.append(unread_notice(f"{shown}: {error}", position))
             return unread_statement(spaced, text)
         if "function" in text and top and top.unit.body and not top.blocks:

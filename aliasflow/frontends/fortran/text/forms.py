@@ -8,20 +8,26 @@ from aliasflow.cfg import InputError, Notice, Position
 from aliasflow.frontends.preprocessor import SourceLine
 
 SourceStatement: TypeAlias = tuple[Position, str, str]
-"""Where a statement starts, its label or "", and its text, in which every string is `''`."""
+"""Where a statement starts, its label or "", and its text.
 
-_Piece: TypeAlias = tuple[
-    str, int, int, str
-]  # a file, a line, the columns before the text, the text
+In the text a string is `''`. One of a single character is a quote and that character's code in
+hexadecimal, such as `'4e`, which survives the loss of blanks and of letter case.
+"""
+
+# A file, a line's number, the columns before its text, and that text.
+_Piece: TypeAlias = tuple[str, int, int, str]
 
 _FIXED_COMMENT = frozenset(["", *"cC*!dD"])
 _MARGIN = 6
+_WIDEST_CARD = 132
 _TAB_MARGIN = re.compile(r"([ \d]{0,5})\t([1-9]?)")
 _SEQUENCE_NUMBER = re.compile(r"[\w ./-]{0,7}\d|[\w ]{8}")
 _FORMAT = re.compile(r"\s*format\s*\((?![\w\s,+*-]*\)\s*=)", re.IGNORECASE)
 _HOLLERITH = r"(?:[(),/=.]|\d\s*\*)\s*(\d{1,4}) *[hH]"
+_HAS_HOLLERITH = re.compile(r"\d *[hH]")
 _NEEDS_MASK = re.compile(r"""['"!]|\d *[hH]""")
 _MASKED = re.compile(rf"""(?:'[^']*')+|(?:"[^"]*")+|![^\n]*|{_HOLLERITH}""")
+_STAND_IN = re.compile(r"''|'([0-9a-f]{2})")
 _CODE = re.compile(r"""(?:[^'"!]++|'[^']*+'|"[^"]*+")*+""")
 _LABEL = re.compile(r"\s*(?:(\d{1,5})\s+)?", re.ASCII)
 
@@ -111,42 +117,64 @@ def _loses_code(kept: str, cut: str) -> bool:
     return not (_SEQUENCE_NUMBER.fullmatch(cut) and (len(cut) > 6 or kept.endswith("  ")))
 
 
-def _statements(pieces: list[_Piece], label: str | None, room: int) -> Iterator[SourceStatement]:
+def _statements(pieces: list[_Piece], label: str | None, room: int) -> Iterable[SourceStatement]:
     """The statements in a line and its continuations. A `label` of None is still in the text."""
-    texts = [piece[3] for piece in pieces]
-    joined = "\n".join(texts)
-    if label and _FORMAT.match(joined):
-        return
-    if _NEEDS_MASK.search(joined):
-        # A Hollerith constant counts the blanks that fill a short card.
-        texts = [text.ljust(min(room, 132)) for text in texts]
-        joined = _mask("\n".join(texts))
+    file, number, margin, text = pieces[0]
+    if len(pieces) > 1:
+        text = "\n".join([piece[3] for piece in pieces])
+    if label and _FORMAT.match(text):
+        return ()
+    if _NEEDS_MASK.search(text):
+        if room and _HAS_HOLLERITH.search(text):
+            # A Hollerith constant counts the blanks that fill a short card.
+            text = "\n".join([piece[3].ljust(min(room, _WIDEST_CARD)) for piece in pieces])
+        text = _mask(text)
+    start = len(text) - len(text.lstrip())
+    if label is None or ";" in text or start >= len(pieces[0][3]):
+        return _separated(text, pieces, label)
+    return ((Position(file, number, margin + start + 1), label, text),)
+
+
+def _separated(text: str, pieces: list[_Piece], label: str | None) -> Iterator[SourceStatement]:
+    """The statements between semicolons, each with its own place and label."""
     index = offset = line_start = 0
-    for text in joined.split(";"):
-        if label is None and (found := _LABEL.match(text)):
+    for statement in text.split(";"):
+        if label is None and (found := _LABEL.match(statement)):
             label, skipped = (found[1] or "").lstrip("0"), found.end()
         else:
-            skipped = len(text) - len(text.lstrip())
-        if label or skipped < len(text):
+            skipped = len(statement) - len(statement.lstrip())
+        if label or skipped < len(statement):
             start = offset + skipped
-            while start > line_start + len(texts[index]):
-                line_start += len(texts[index]) + 1
-                index += 1
+            while index + 1 < len(pieces) and (end := text.find("\n", line_start, start)) >= 0:
+                index, line_start = index + 1, end + 1
             file, number, margin, _ = pieces[index]
             position = Position(file, number, margin + start - line_start + 1)
-            yield position, label or "", text[skipped:] or "continue"
-        offset += len(text) + 1
+            yield position, label or "", statement[skipped:] or "continue"
+        offset += len(statement) + 1
         label = None
 
 
 def _mask(text: str) -> str:
-    """Text of the same length, with comments blanked, and strings and Hollerith data emptied."""
+    """Text with the same columns, with comments blanked, and strings and Hollerith data emptied."""
     kept, done = [], 0
     while match := _MASKED.search(text, done):
         start, end = match.span()
         if match[1]:
             start, end = match.start(1), min(end + int(match[1]), len(text))
             end += text.count("\n", match.end(), end)
-        kept += [text[done:start], ("" if text[start] == "!" else "''").ljust(end - start)]
+        first, *continued = text[start:end].split("\n")
+        lines = [_stand_in(text[start:end]).ljust(len(first)), *(" " * len(at) for at in continued)]
+        kept += [text[done:start], "\n".join(lines)]
         done = end
     return "".join(kept) + text[done:]
+
+
+def _stand_in(masked: str) -> str:
+    if len(masked) == 3 and masked[0] == masked[2] in "'\"" and masked.isascii():
+        return f"'{ord(masked[1]):02x}"
+    return "" if masked[0] == "!" else "''"
+
+
+def unmasked(text: str) -> str:
+    """A statement's text, for a message."""
+    return _STAND_IN.sub(lambda at: f"'{chr(int(at[1], 16)) if at[1] else '...'}'", text)

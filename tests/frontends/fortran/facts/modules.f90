@@ -141,3 +141,53 @@ subroutine without_source(a, b, c, d) !! a: pu; b: d; c: dpu; d: dp
   end interface
   call elsewhere(a, array=d, io=c, o=b)
 end
+
+module hidden_calls
+  type cell
+    integer :: n
+  contains
+    procedure :: copy, show
+    generic :: assignment(=) => copy
+    generic :: write(formatted) => show
+  end type
+  type box
+    type(cell) :: inside
+  end type
+  integer :: copies, shown, turns
+contains
+  subroutine copy(to, from)
+    class(cell), intent(out) :: to
+    type(cell), intent(in) :: from
+    copies = 1
+  end
+  subroutine show(self, unit, kind, widths, status, message)
+    class(cell), intent(in) :: self
+    integer, intent(in) :: unit, widths(:)
+    character(*), intent(in) :: kind
+    integer, intent(out) :: status
+    character(*), intent(inout) :: message
+    status = shown
+  end
+  impure elemental subroutine turn(x)
+    real, intent(in) :: x
+    turns = 1
+  end
+  subroutine unasked(a, b, v) !! copies: dp; shown: pu; turns: dp
+    type(box) :: a, b
+    real :: v(:)
+    a = b
+    print *, a%inside
+    call turn(v)
+  end
+  function chosen()
+    procedure(chosen_one), pointer :: chosen
+    chosen => chosen_one
+  end
+  subroutine chosen_one()
+  end
+  subroutine chooses()
+    procedure(chosen_one), pointer :: which
+    which => chosen()
+    call which()                    !! calls: ? chosen_one
+  end
+end module
