@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import cycle, islice
+from textwrap import shorten
 
 from aliasflow.cfg import Notice, Position, Program, Substitution
 from aliasflow.frontends.flow import statement_text
@@ -17,6 +18,8 @@ from aliasflow.reach.recursion import closure
 
 # Each pass solves the whole program again, and a chain of tests could ask for one for each link.
 PASS_LIMIT = 12
+# A call that passes many pieces of one array has a term for each pair of them.
+_CONDITION_WIDTH = 160
 
 _MESSAGES = {
     "folded": "folded `{old}` to `{new}`",
@@ -171,7 +174,8 @@ def _clones(
         if names.get(name, original) != original:
             conditions.setdefault((names[name], original), []).append(str(condition))
     for (name, original), found in conditions.items():
-        message = f"cloned from {original} for the calls under {', or '.join(found)}"
+        under = shorten(", or ".join(found), _CONDITION_WIDTH, placeholder=" ...")
+        message = f"cloned from {original} for the calls under {under}"
         yield Change("cloned", name, program[name].position, message)
 
 
