@@ -1,6 +1,7 @@
 """The aliases that one call creates, and what comes of each."""
 
 from collections.abc import Iterator, Mapping
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -56,13 +57,13 @@ class CallAliases:
         candidates = list(self._candidates(caller, binding))
         passed = dict(references(call, binding.callee)) if candidates else {}
         if not self._undecided:
-            candidates = [at for at in candidates if not _unrelated(*map(passed.get, at))]
+            candidates = [at for at in candidates if not _unrelated(passed, at)]
         if not candidates:
             return
         aliasing = self._callers.at_call(Aliasing(self._program, caller), call, binding.callee.name)
-        outside = Context(caller.name)
+        outside, partners = Context(caller.name), cache(aliasing.partners)
         for names in candidates:
-            overlap = _overlap(aliasing, passed, names)
+            overlap = _overlap(partners(names[0]), passed, names)
             if overlap is Overlap.APART or not (overlap.certain or self._undecided):
                 continue
             if not self._witnesses.can_run(outside, block):
@@ -135,8 +136,8 @@ class CallAliases:
         return {}
 
 
-def _overlap(aliasing: Aliasing, passed: _Passed, names: _Names) -> Overlap:
-    overlap = aliasing.overlap(*names)
+def _overlap(partners: Mapping[Variable, Overlap], passed: _Passed, names: _Names) -> Overlap:
+    overlap = partners.get(names[1], Overlap.APART)
     outer = any(name not in passed for name in names)
     pooled = outer and any(_is_in_pool(passed.get(name, name)) for name in names)
     return Overlap.UNKNOWN if overlap.certain and pooled else overlap
@@ -150,13 +151,19 @@ def _is_in_pool(reference: Reference) -> bool:
     return not reference.selectors or (boundless and not isinstance(reference.selectors[0], str))
 
 
-def _unrelated(first: Reference | None, second: Reference | None) -> bool:
-    """A quick test for two elements at no fixed distance, such as `w(i)` and `w(j)`."""
-    located = []
+def _unrelated(passed: _Passed, names: _Names) -> bool:
+    """A quick test for two arguments at no fixed distance, such as `w(i)` and `w(j)`."""
+    first, second = (passed.get(name, name) for name in names)
+    located: list[set[Variable]] = []
     for reference in (first, second):
-        if not isinstance(reference, Part) or len(reference.selectors) != 1:
+        if isinstance(reference, Variable):
+            if base_of(first) is base_of(second):
+                return False
+            located.append(set())
+        elif len(reference.selectors) != 1 or any(
+            isinstance(subscript, Section) for subscript in reference.selectors[0]
+        ):
             return False
-        if any(isinstance(subscript, Section) for subscript in reference.selectors[0]):
-            return False
-        located.append(set(variables_read(*subscripts_of(reference))))
+        else:
+            located.append(set(variables_read(*subscripts_of(reference))))
     return located[0] != located[1]

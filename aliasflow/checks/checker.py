@@ -73,9 +73,11 @@ def _finders(
     if "intent-in-written" in rules:
         finders.append(partial(written_inputs, real.witnesses))
     if rules & {"unset-use", "maybe-unset-use", "intent-out-read", "intent-out-unset"}:
-        unset = Unset(real.witnesses, assumed.ordering)
+        unset = Unset(real.accesses, assumed.ordering)
         notes = "maybe-unset-use" in rules
-        finders.append(UnsetValues(analysis, unset, feasibility, notes=notes).findings)
+        finders.append(
+            UnsetValues(analysis, unset, real.witnesses, feasibility, notes=notes).findings
+        )
     if "dead-store" in rules:
         finders.append(DeadStores(analysis, hazards).findings)
     return finders

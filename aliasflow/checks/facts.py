@@ -32,6 +32,8 @@ class Range(NamedTuple):
 
 
 ANYTHING, FALSE, TRUE = Range(), Range(0, 0), Range(1, 1)
+UNSET = Range(inf, -inf)
+"""A variable with no value yet. Where paths meet, it takes that of the other path."""
 
 
 class Comparison(NamedTuple):
@@ -51,7 +53,8 @@ def range_of(expression: Expression | None, facts: Facts) -> Range:
     if isinstance(expression, int):
         return Range(expression, expression) if abs(expression) <= _LARGEST else ANYTHING
     if isinstance(expression, Variable):
-        return facts.get(expression, ANYTHING)
+        known = facts.get(expression, ANYTHING)
+        return ANYTHING if known is UNSET else known
     if not isinstance(expression, Operation) or expression.operator == OPAQUE:
         return ANYTHING
     operator, operands = expression.operator, [range_of(at, facts) for at in expression.operands]
@@ -144,7 +147,11 @@ def without(facts: Facts, gone: Set[object]) -> Facts:
 
 def shared(first: Facts, second: Facts) -> Facts:
     """What both hold."""
-    return {subject: known for subject, known in first.items() if second.get(subject) == known}
+    return {
+        subject: second[subject] if known is UNSET else known
+        for subject, known in first.items()
+        if subject in second and (known == second[subject] or UNSET in (known, second[subject]))
+    }
 
 
 def _connected(operator: str, truths: list[bool | None]) -> Range:

@@ -14,6 +14,7 @@ from aliasflow.checks.facts import (
     ANYTHING,
     FALSE,
     TRUE,
+    UNSET,
     Facts,
     Range,
     argument_range,
@@ -93,7 +94,10 @@ class Feasibility:
                 facts = onward[0][1]
             return [(body.run_of[to], after) for to, after in onward]
 
-        start: Facts = {at: values for at, values in context.constants if at in followed}
+        # A letter that is passed on as a flag is often set only on the paths that need it.
+        flags = [at for at in body.procedure.locals if at.length == 1 and at in followed]
+        given = {at: values for at, values in context.constants if at in followed}
+        start: Facts = {**dict.fromkeys(flags, UNSET), **given}
         at_run = solve({0: start}, flow, shared)
         results = [at for at in body.procedure.formals if at.role is Role.RESULT]
         returned = at_run.get(body.exits.get("return", -1), {})

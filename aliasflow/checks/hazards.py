@@ -31,10 +31,14 @@ class Hazards:
         return self._found[name]
 
     def findings(self, procedure: Procedure) -> Iterator[Finding]:
-        """`alias-hazard`, `alias-nonconforming` and `alias-possible`."""
-        for alias in self.aliases(procedure.name):
+        """`alias-hazard`; and at calls with none, `alias-nonconforming` and `alias-possible`."""
+        aliases = self.aliases(procedure.name)
+        broken = {alias.block for alias in aliases if alias.is_hazard}
+        for alias in aliases:
             if alias.is_hazard:
                 yield self._finding("alias-hazard", procedure, alias)
+            elif alias.block in broken:
+                continue
             elif not alias.overlap.certain:
                 yield self._finding("alias-possible", procedure, alias)
             elif procedure.language.forbids_written_aliases:

@@ -13,11 +13,10 @@ from aliasflow.checks.witnesses import successors
 from aliasflow.conditions import Aliasing
 from aliasflow.conditions.binding import Binding
 from aliasflow.reach import Analysis
-from aliasflow.reach.rows import ArcEffects
 from aliasflow.reach.body import Body
 from aliasflow.reach.folded import FoldedLayout
 from aliasflow.reach.recursion import closure, iterate
-from aliasflow.reach.rows import ANYWHERE, NOBODY, Effect, Row, Rows
+from aliasflow.reach.rows import ANYWHERE, NOBODY, ArcEffects, Effect, Row, Rows
 from aliasflow.reach.vectors import Backward
 from aliasflow.reach.wide_sets import common
 

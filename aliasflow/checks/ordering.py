@@ -14,11 +14,10 @@ from bitarray import frozenbitarray
 from aliasflow.cfg import Assign, Call, Intent, Part, Procedure, Role, Section, Variable
 from aliasflow.cfg.blocks import variables_named
 from aliasflow.checks.accesses import Access, Accesses, Group, Touched, bound_arcs, unsolved
-from aliasflow.reach.rows import ArcEffects
 from aliasflow.reach.body import Body
 from aliasflow.reach.folded import FoldedLayout
 from aliasflow.reach.recursion import iterate
-from aliasflow.reach.rows import ANYWHERE, NOBODY, Effect
+from aliasflow.reach.rows import ANYWHERE, NOBODY, ArcEffects, Effect
 from aliasflow.reach.vectors import Forward
 from aliasflow.reach.wide_sets import WideSet, common
 

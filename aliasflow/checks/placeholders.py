@@ -4,10 +4,9 @@ from collections.abc import Collection
 
 from aliasflow.cfg import Procedure, Role, Variable
 from aliasflow.checks.accesses import names_for
-from aliasflow.reach.rows import ArcEffects
 from aliasflow.reach.engine import Engine
 from aliasflow.reach.folded import LOCAL, FoldedLayout
-from aliasflow.reach.rows import ANYWHERE, NOBODY, Effect
+from aliasflow.reach.rows import ANYWHERE, NOBODY, ArcEffects, Effect
 from aliasflow.reach.vectors import Backward, Forward
 from aliasflow.reach.wide_sets import common
 

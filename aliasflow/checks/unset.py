@@ -6,41 +6,40 @@ path where the source shows that nothing sets the variable.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from functools import cache
 from itertools import compress
-from typing import cast
-
-from bitarray import bitarray
+from typing import NamedTuple, cast
 
 from aliasflow.cfg import Call, Intent, Procedure, Role, Variable
-from aliasflow.checks.accesses import Access, names_for, unsolved
-from aliasflow.checks.feasibility import Context
+from aliasflow.checks.accesses import Access, Accesses, names_for, unsolved
 from aliasflow.checks.ordering import Ordering
-from aliasflow.checks.witnesses import Site, Witnesses
 from aliasflow.conditions.binding import Binding
-from aliasflow.reach.rows import ArcEffects
 from aliasflow.reach.body import Arc, Body
 from aliasflow.reach.folded import FoldedLayout
 from aliasflow.reach.recursion import iterate
-from aliasflow.reach.rows import ANYWHERE, NOBODY, Effect
+from aliasflow.reach.rows import ANYWHERE, NOBODY, ArcEffects, Effect
 from aliasflow.reach.vectors import Forward
 from aliasflow.reach.wide_sets import common
 
 
-@dataclass(slots=True)
-class Exposure:
+class Exposure(NamedTuple):
     """What becomes of the entry values of one procedure's variables, and of its hosts'."""
 
-    sometimes: dict[Variable, Site] = field(default_factory=dict)
-    """The first read that some path gets to without setting the variable."""
-    always: dict[Variable, Site] = field(default_factory=dict)
-    """The first read that no definition reaches."""
-    reads: dict[Variable, dict[Site, bool]] = field(default_factory=dict)
-    """All such reads of the locals and the outputs, and whether no definition reaches each."""
-    unset: Mapping[str, frozenset[Variable]] = field(default_factory=dict)
+    read: Mapping[Variable, bool]
+    """Those that a read can find unset, and whether no definition at all reaches some read."""
+    unset: Mapping[str, frozenset[Variable]]
     """For each exit, the variables that some path to it does not set."""
     defined: frozenset[Variable] = NOBODY
     """The variables that some path to an exit sets."""
+
+
+class Read(NamedTuple):
+    """A read that can find a variable unset: a block's own, or a callee's by its `inner` name."""
+
+    block: int
+    variable: Variable
+    certain: bool
+    inner: tuple[Binding, Variable] | None = None
 
 
 def is_scalar(variable: Variable) -> bool:
@@ -61,29 +60,25 @@ def is_output(variable: Variable) -> bool:
 class Unset:
     """The exposure of each procedure. A caller takes an output's promise at its word."""
 
-    def __init__(self, witnesses: Witnesses, assumed: Ordering) -> None:
-        self.witnesses = witnesses
-        self._accesses = accesses = witnesses.accesses
+    def __init__(self, accesses: Accesses, assumed: Ordering) -> None:
+        self._accesses = accesses
         self._assumed = assumed
         self._engine = accesses.engine
         self._program = accesses.program
         self._found: dict[str, Exposure] = {}
+        self._all_reads = cache(self._list_reads)
 
     def __getitem__(self, name: str) -> Exposure:
         if name not in self._found:
             graph = self._program.call_graph
             fresh = unsolved(graph, name, self._found)
-            self._found.update((at, Exposure()) for at in fresh)
+            self._found.update(dict.fromkeys(fresh, Exposure({}, {})))
             iterate(graph, fresh, self._update)
         return self._found[name]
 
-    def chain(self, site: Site, *, always: bool) -> list[Site]:
-        """The calls from an exposed read down to the statement that makes it."""
-        found = [site]
-        while site.inner:
-            exposure = self._found[site.inner[0].name]
-            found.append(site := (exposure.always if always else exposure.sometimes)[site.inner[1]])
-        return found
+    def reads(self, name: str, variable: Variable) -> Sequence[Read]:
+        """The reads in a procedure that can find a variable unset, in the order of the flow."""
+        return self._all_reads(name)[variable] if variable in self[name].read else ()
 
     def leaving_unset(self, body: Body, variable: Variable) -> Callable[[int], bool]:
         """A test of whether some path along an arc leaves a variable as it was."""
@@ -91,14 +86,39 @@ class Unset:
         return lambda arc: variable not in self._effect(body.arcs[arc], of_arc[arc], tracked).killed
 
     def _update(self, name: str) -> bool:
-        procedure, exposure = self._program.procedures[name], self._found[name]
-        before = len(exposure.sometimes), len(exposure.always), exposure.unset
-        if procedure.external:
-            read = self._accesses(name, Access.READ).formals
-            exposure.sometimes = exposure.always = {at: Site(name, 0, at) for at in read}
-        else:
-            self._solve(self._engine.body(name), exposure)
-        return before != (len(exposure.sometimes), len(exposure.always), exposure.unset)
+        old = self._found[name]
+        if self._program.procedures[name].external:
+            inputs = self._accesses(name, Access.READ).formals
+            self._found[name] = Exposure(dict.fromkeys(inputs, True), {})
+            return self._found[name] != old
+        body = self._engine.body(name)
+        rows, forward = self._solve(body)
+        read: dict[Variable, bool] = {}
+        pending = {variable: bit for bit, variable in enumerate(rows)}
+        for found in self._reads(body, forward, pending):
+            read[found.variable] = found.certain or read.get(found.variable, False)
+            if found.certain:
+                pending.pop(found.variable, None)
+        at_exits = {exit_name: forward.at_exit(exit_name) for exit_name in body.exits}
+        self._found[name] = Exposure(
+            read,
+            {exit_name: frozenset(compress(rows, bits)) for exit_name, bits in at_exits.items()},
+            NOBODY.union(*(compress(rows, bits[len(rows) :]) for bits in at_exits.values())),
+        )
+        return self._found[name] != old
+
+    def _list_reads(self, name: str) -> dict[Variable, list[Read]]:
+        """Few procedures have a finding to explain, so for them the problem is solved again."""
+        exposed = self._found[name].read
+        if self._program.procedures[name].external:
+            return {variable: [Read(0, variable, True)] for variable in exposed}
+        body = self._engine.body(name)
+        rows, forward = self._solve(body)
+        found: dict[Variable, list[Read]] = {variable: [] for variable in exposed}
+        bits = {variable: bit for bit, variable in enumerate(rows) if variable in exposed}
+        for read in self._reads(body, forward, bits):
+            found[read.variable].append(read)
+        return found
 
     def _rows(self, procedure: Procedure) -> list[Variable]:
         """Globals may have initial values, and value formals do. The rest are followed."""
@@ -109,68 +129,59 @@ class Unset:
             rows += [at for host in hosts for at in host.variables if at in touched]
         return rows
 
-    def _solve(self, body: Body, exposure: Exposure) -> None:
+    def _solve(self, body: Body) -> tuple[list[Variable], Forward]:
         rows = self._rows(body.procedure)
-        tracked, size = frozenset(rows), len(rows)
+        tracked = frozenset(rows)
         effects = zip(body.arcs, self._engine.effects(body.procedure.name).of_arc, strict=True)
         of_arc = [(self._effect(arc, parts, tracked),) for arc, parts in effects]
-        layout = FoldedLayout(rows, ArcEffects(of_arc, NOBODY), uses=False)
-        forward = Forward(body, layout)
-        pending = set(tracked)
+        return rows, Forward(body, FoldedLayout(rows, ArcEffects(of_arc, NOBODY), uses=False))
+
+    def _reads(self, body: Body, forward: Forward, bits: Mapping[Variable, int]) -> Iterator[Read]:
+        """The reads of the variables that have `bits`. The caller may drop some as it goes."""
+        blocks, size = body.procedure.blocks, len(forward.nothing) // 2
         for block in (block for run in body.runs for block in run):
-            for site, certain in self._reads(body, block, pending, forward, layout):
-                if not certain and not is_scalar(site.variable):
-                    continue  # a loop that fills an array always has a path that skips it
-                exposure.reads.setdefault(site.variable, {})[site] = certain
-                exposure.sometimes.setdefault(site.variable, site)
-                if certain:
-                    exposure.always.setdefault(site.variable, site)
-                    if site.variable.role is Role.REFERENCE and not is_output(site.variable):
-                        pending.discard(site.variable)
-        at_exits = {name: forward.at_exit(name) for name in body.exits}
-        exposure.unset = {name: frozenset(compress(rows, at_exits[name])) for name in at_exits}
-        exposure.defined = NOBODY.union(*(compress(rows, at[size:]) for at in at_exits.values()))
-
-    def _reads(
-        self, body: Body, block: int, pending: set[Variable], forward: Forward, layout: FoldedLayout
-    ) -> Iterator[tuple[Site, bool]]:
-        """A block's reads that can find a variable unset, and whether each certainly does."""
-        name, statement = body.procedure.name, body.procedure.blocks[block]
-        if not isinstance(statement, Call) and pending.isdisjoint(statement.uses):
-            return
-        vector: bitarray = forward.before(block)
-        index, size = layout.index, len(layout.rows)
-        for variable in statement.uses:
-            if variable in pending and vector[index[variable]]:
-                yield Site(name, block, variable), not vector[size + index[variable]]
-        for arc in body.leaving[block] if isinstance(statement, Call) else ():
-            binding = body.arcs[arc].binding
-            if binding is None or body.arcs[arc].exit != ANYWHERE:
+            bindings = [
+                binding
+                for arc in (body.leaving[block] if isinstance(blocks[block], Call) else ())
+                if (binding := body.arcs[arc].binding) and body.arcs[arc].exit == ANYWHERE
+            ]
+            own = [*blocks[block].uses, *(at for binding in bindings for at in binding.copied)]
+            if not bindings and bits.keys().isdisjoint(own):
                 continue
-            shared = [at for at in self._outer_reads(binding) if binding.shares(at)]
-            for variable in (*binding.copied, *binding.whole, *binding.parts, *shared):
-                if variable in pending and vector[index[variable]]:
-                    defined = vector[size + index[variable]]
-                    for inner, certain in self._reads_within(binding, variable):
-                        yield Site(name, block, variable, inner), certain and not defined
+            vector = forward.before(block)
+            ways: list[tuple[Binding | None, Sequence[Variable]]] = [(None, own)]
+            ways += [(binding, self._handed_to(binding)) for binding in bindings]
+            for binding, variables in ways:
+                for variable in variables:
+                    if variable not in bits or not vector[bits[variable]]:
+                        continue
+                    defined = vector[size + bits[variable]]
+                    for inner, certain in self._within(binding, variable):
+                        # A loop that fills an array always has a path that skips it.
+                        if (certain := certain and not defined) or is_scalar(variable):
+                            yield Read(block, variable, certain, inner)
 
-    def _outer_reads(self, binding: Binding) -> Sequence[Variable]:
-        return list(self._found[binding.callee.name].sometimes) if binding.hosts else ()
+    def _handed_to(self, binding: Binding) -> list[Variable]:
+        exposed = self._found[binding.callee.name].read if binding.hosts else ()
+        return list(
+            {**binding.whole, **binding.parts, **dict.fromkeys(filter(binding.shares, exposed))}
+        )
 
-    def _reads_within(
-        self, binding: Binding, variable: Variable
-    ) -> Iterator[tuple[tuple[Context, Variable] | None, bool]]:
-        if variable in binding.copied:
+    def _within(
+        self, binding: Binding | None, variable: Variable
+    ) -> Iterator[tuple[tuple[Binding, Variable] | None, bool]]:
+        """The names by which a callee can find a variable unset, and whether it certainly does."""
+        if binding is None:
             yield None, True
+            return
         callee = binding.callee.name
-        exposure, names = self._found[callee], names_for(binding, variable)
+        exposed, names = self._found[callee].read, names_for(binding, variable)
         for name in names:
-            if name not in exposure.sometimes or (is_output(name) and name.owner == callee):
+            if name not in exposed or (name.owner == callee and is_output(name)):
                 continue
             # Under the call's own aliasing, a write through another name may come first.
-            others = (other for other in names if other is not name)
-            if not any(self._may_precede(callee, other, name) for other in others):
-                yield (Context(callee), name), name in exposure.always
+            if not any(self._may_precede(callee, at, name) for at in names if at is not name):
+                yield (binding, name), exposed[name]
 
     def _may_precede(self, name: str, written: Variable, read: Variable) -> bool:
         if not is_scalar(read):
@@ -184,9 +195,8 @@ class Unset:
             return Effect((), parts[0].defined, parts[0].defined)
         if arc.exit == ANYWHERE:
             return Effect()
-        defined = cast(
-            "list[Variable]", [at for part in parts for at in common(part.defined, tracked)]
-        )
+        rows = [row for part in parts for row in common(part.defined, tracked)]
+        defined = cast("list[Variable]", rows)
         if binding is None:
             return Effect((), tuple(defined), tuple(defined))
         promised = [
@@ -207,6 +217,7 @@ def _may_stay_unset(
         return False
     if variable in parts[0].defined or any(variable in effect.killed for effect in parts):
         return False
+    # The paths that leave an optional formal alone may be those on which it is absent.
     return all(
         name in unset and is_scalar(name) and not is_output(name) and not name.optional
         for name in names_for(binding, variable)

@@ -8,8 +8,8 @@ from aliasflow.checks.accesses import Access
 from aliasflow.checks.feasibility import Context, Feasibility
 from aliasflow.checks.findings import Finding, Step
 from aliasflow.checks.traces import access_steps, declaration, path_steps, stated, step_at
-from aliasflow.checks.unset import Unset, is_output, is_scalar
-from aliasflow.checks.witnesses import Site
+from aliasflow.checks.unset import Read, Unset, is_output, is_scalar
+from aliasflow.checks.witnesses import Site, Witnesses
 from aliasflow.reach import Analysis
 
 # How many of a variable's reads are searched for one that a consistent path gets to.
@@ -20,12 +20,18 @@ class UnsetValues:
     """Reports each variable once: at its first bad read, or else at a return."""
 
     def __init__(
-        self, analysis: Analysis, unset: Unset, feasibility: Feasibility, *, notes: bool
+        self,
+        analysis: Analysis,
+        unset: Unset,
+        witnesses: Witnesses,
+        feasibility: Feasibility,
+        *,
+        notes: bool,
     ) -> None:
         self._analysis = analysis
         self._engine = analysis.engine
         self._unset = unset
-        self._witnesses = unset.witnesses
+        self._witnesses = witnesses
         self._feasibility = feasibility
         self._notes = notes
 
@@ -70,7 +76,7 @@ class UnsetValues:
         promise = f"'{variable.name}' is {stated(variable, Intent.OUT)}"
         rule, fault = "intent-out-read", "is read before it is set"
         steps = self._read(procedure, variable, always=True)
-        if not steps:
+        if not steps and not variable.optional:
             steps, fault = (
                 self._read(procedure, variable, always=False),
                 "may be read before it is set",
@@ -100,19 +106,38 @@ class UnsetValues:
     ) -> tuple[Step, list[Step]] | None:
         """The first read that finds a variable unset, `always` or on some path, and its trace."""
         program, body = self._analysis.program, self._engine.body(procedure.name)
-        reads = self._unset[procedure.name].reads.get(variable, {})
-        sites = (site for site in reads if reads[site] == always and self._is_made(site))
-        for site in islice(sites, _READS_TRIED):
+        context = Context(procedure.name)
+        reads = (at for at in self._unset.reads(procedure.name, variable) if at.certain == always)
+        chains = filter(None, (self._chain(context, read) for read in reads))
+        for chain in islice(chains, _READS_TRIED):
             # Where no definition reaches, the path that control takes explains nothing.
-            if path := [site.block] if always else self._path(procedure, site.block, variable):
-                steps = access_steps(program, self._unset.chain(site, always=always), Access.READ)
+            block = chain[0].block
+            if path := [block] if always else self._path(procedure, block, variable):
+                steps = access_steps(program, chain, Access.READ)
                 return steps[0], path_steps(body, path) + steps
         return None
 
-    def _is_made(self, site: Site) -> bool:
-        """Whether the constants of the procedure, and those that it passes, allow a read."""
-        starts = self._witnesses.sites_in(Context(site.procedure), *site[1:3], Access.READ)
-        return bool(self._witnesses.chain(starts, Access.READ))
+    def _chain(self, outermost: Context, first: Read) -> list[Site]:
+        """The calls from a read down to its statement, where their constants allow one."""
+        witnesses = self._witnesses
+        came_from: dict[tuple[Context, Variable], tuple[Context, Site] | None] = {}
+        came_from[outermost, first.variable] = None
+        pending = [(outermost, first)]
+        for context, (block, variable, _, inner) in pending:
+            if not witnesses.can_run(context, block):
+                continue
+            if inner is None:
+                chain = [Site(context.name, block, variable)]
+                while (way := came_from[context, chain[-1].variable]) is not None:
+                    context = way[0]
+                    chain.append(way[1])
+                return chain[::-1]
+            entered = witnesses.callee(context, block, inner[0]), inner[1]
+            if entered not in came_from:
+                came_from[entered] = context, Site(context.name, block, variable, entered)
+                below = self._unset.reads(entered[0].name, inner[1])
+                pending += [(entered[0], at) for at in below if at.certain or not first.certain]
+        return []
 
     def _return(self, procedure: Procedure, variable: Variable) -> tuple[Step, list[Step]] | None:
         """A return that leaves a variable unset, and its trace."""

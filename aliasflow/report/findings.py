@@ -1,5 +1,6 @@
 """Views of findings: as a compiler shows them, one to a line, and JSON."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -12,6 +13,7 @@ from aliasflow.report.text import counted, diagnostic, printable, styled
 
 _COLOURS = {Severity.ERROR: "red", Severity.WARNING: "yellow", Severity.NOTE: "cyan"}
 _LONGEST_EXCERPT = 160
+_WORD = re.compile(r"\w+")
 
 
 def step_json(step: Step) -> Json:
@@ -55,26 +57,35 @@ def trace_text(
     for (file, procedure), steps in groupby(trace, lambda at: (at.position.file, at.procedure)):
         arrow = styled(" " * (width - 1) + "-->", "blue")
         yield f"{arrow} {printable(file)}, in {styled(procedure, 'bold')}"
-        for position, here in groupby(steps, lambda step: step.position):
+        shown = ""
+        for position, note, _ in steps:
             number, line = styled(f"{position.line:>{width}} |", "blue"), files.line(position)
             if line is None:
-                yield from (f"{number} {printable(step.note)}" for step in here)
+                yield f"{number} {printable(note)}"
                 continue
-            before, marked, after = _split(line, position.column)
-            yield f"{number} {before}{marked}{after}"
+            before, marked, after = _split(line, *_subject(line, position.column, note))
+            if shown != (shown := f"{number} {before}{marked}{after}"):
+                yield shown
             mark, style = ("^", colour) if position == main else ("-", "blue")
-            for step in here:
-                label = styled(f"{mark * max(len(marked), 1)} {step.note}", style)
-                yield f"{margin} {' ' * len(before)}{label}"
+            label = styled(f"{mark * max(len(marked), 1)} {note}", style)
+            yield f"{margin} {' ' * len(before)}{label}"
 
 
-def _split(line: str, column: int) -> tuple[str, str, str]:
-    """A line as it is shown: before the word at a column, the word, and after it."""
-    start = min(column - 1, len(line)) if column else 0
-    start = len(line) - len(line[start:].lstrip()) if line[start:].strip() else start
-    end = start
-    while end < len(line) and (line[end].isalnum() or line[end] == "_"):
-        end += 1
+def _subject(line: str, column: int, note: str) -> tuple[int, int]:
+    """Where a line has the name that a note begins with, or else its statement's first word."""
+    start = max(column - 1, 0)
+    if quoted := re.match(r"'(\w+)'", note):
+        name = re.compile(rf"\b{quoted[1]}\b", re.IGNORECASE)
+        # In `a = a + 1`, the read is the second.
+        starts = [line.find("=", start) + 1 or start] if "read" in note else []
+        for found in filter(None, (name.search(line, at) for at in (*starts, start))):
+            return found.span()
+    word = _WORD.search(line, start)
+    return word.span() if word else (0, 0)
+
+
+def _split(line: str, start: int, end: int) -> tuple[str, str, str]:
+    """A line as it is shown: before a span, within it, and after it."""
     before, marked, after = (
         printable(part.replace("\t", "    "))
         for part in (line[:start], line[start:end], line[end:])

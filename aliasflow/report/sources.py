@@ -9,7 +9,8 @@ from aliasflow.checks import RULES, Finding
 from aliasflow.frontends.source import read_source
 
 _STRING = re.compile(r"""'[^']*'|"[^"]*\"""")
-_COMMENT = re.compile(r"[!#{]|\(\*|//")
+# In Fortran `//` joins strings, so it starts a comment only straight before the words.
+_COMMENT = re.compile(r"[!#{]|\(\*|//(?=\s*aliasflow:)", re.IGNORECASE)
 _SILENCER = re.compile(r"aliasflow:\s*ignore(?![\w-])(?:\s*\[([^\]]*)\]?)?", re.IGNORECASE)
 # A line that is all comment: in fixed form by its first column, and else by its first mark.
 _COMMENT_LINE = re.compile(r"(?:[cC*!]|\s*(?:[!#{]+|\(\*|//))\s*aliasflow:", re.IGNORECASE)
@@ -66,10 +67,7 @@ def _comment_in(line: str) -> str:
     start = 0
     while mark := _COMMENT.search(line, start):
         string = _STRING.search(line, start)
-        if mark[0] == "//" and not line[mark.end() :].lstrip()[:1].isalpha():
-            start = mark.end()  # Fortran's concatenation
-        elif string is None or mark.start() < string.start():
+        if string is None or mark.start() < string.start():
             return line[mark.start() :]
-        else:
-            start = string.end()
+        start = string.end()
     return ""

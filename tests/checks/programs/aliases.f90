@@ -318,6 +318,25 @@ subroutine fill(c, n)
     c(i) = 0
   end do
 end
+! === so does a one-letter flag, compared by a function
+program p
+  real w(4)
+  w = 1
+  call s('N', w, w)
+  call s('V', w, w) ! expect alias-hazard
+  print *, w
+end
+subroutine s(job, a, b)
+  character job
+  real a(*), b(*)
+  logical same
+  a(1) = 4
+  if (same(job, 'V')) b(1) = 5
+end
+logical function same(one, other)
+  character one, other
+  same = one == other
+end
 ! === a test before the call bounds an argument
 program p
   real w(9)
@@ -393,6 +412,14 @@ program p
 end
 subroutine s(a, b, c)
   t = c; a = t; print *, b
+end
+! === a harmless alias beside a hazard is part of the same fault
+program p
+  x = 1; y = 2; call square(x, y, x, y); print *, x, y ! expect alias-hazard
+end
+subroutine square(ar, ai, cr, ci)
+  cr = ar * ar - ai * ai
+  ci = 2 * ar * ai
 end
 ! === an input that is changed only through its alias
 module m

@@ -70,6 +70,7 @@ subroutine s(k, a, b, c, d, w, text, absent)
   call set(b); call unknown(c); read *, d
   write (text, *) k
   if (present(absent)) absent = 1
+  if (present(absent)) print *, absent
 end
 subroutine set(c)
   c = 1

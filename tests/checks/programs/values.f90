@@ -117,6 +117,23 @@ subroutine s(wanted, b)
   logical wanted
   if (wanted) print *, b
 end
+! === a constant switches off the read that comes first, but not the other
+program p
+  real w(2)
+  call mid(w)
+end
+subroutine mid(u)
+  real u(2)
+  call s(1, u); call s(2, u)
+end
+subroutine s(mode, a)
+  real a(2)
+  if (mode == 1) then
+    a(1) = 0
+  else
+    print *, a(1)
+  end if
+end
 ! === other ways to get a value
 program p
   type t
