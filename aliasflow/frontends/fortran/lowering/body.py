@@ -1,9 +1,9 @@
-"""The state of one procedure's translation, and the order of the calls within a statement."""
+"""The state of one procedure's translation."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,12 +12,10 @@ from typing import Any, NamedTuple
 from aliasflow.cfg import (
     NEXT,
     RETURN,
-    UNKNOWN,
     Assembler,
     Assign,
     Block,
     Branch,
-    Call,
     Expression,
     Mark,
     Notice,
@@ -29,6 +27,7 @@ from aliasflow.cfg import (
 )
 from aliasflow.cfg.assembler import Destination
 from aliasflow.cfg.expressions import leaves_of, subscripts_of, variables_read
+from aliasflow.frontends.fortran.lowering.steps import Invocation, Step, lay, lay_in_any_order
 from aliasflow.frontends.fortran.lowering.values import variable_of
 from aliasflow.frontends.fortran.names.linker import Linker
 from aliasflow.frontends.fortran.names.symbols import (
@@ -42,28 +41,6 @@ from aliasflow.frontends.fortran.names.symbols import (
 )
 from aliasflow.frontends.fortran.names.variables import Allocator
 from aliasflow.frontends.fortran.syntax.nodes import Begin, Jump, operand_names
-
-
-class Invocation(NamedTuple):
-    """A call that is not laid down yet."""
-
-    callees: tuple[str, ...] = (UNKNOWN,)
-    arguments: tuple[Expression | None, ...] = ()
-    exits: tuple[tuple[str, Destination], ...] = ()
-    through: Variable | None = None
-    to: tuple[Destination, ...] = (NEXT,)
-
-
-class Step(NamedTuple):
-    """Any one of some calls, or none if it is `skippable`, or any number if it `repeats`."""
-
-    options: tuple[Invocation, ...]
-    skippable: bool = False
-    repeats: bool = False
-
-    @property
-    def arguments(self) -> list[Expression]:
-        return [item for call in self.options for item in call.arguments if item is not None]
 
 
 class Construct(NamedTuple):
@@ -187,9 +164,7 @@ class Body:
         if "return" in words:
             to.append(RETURN)
         if "exit" in words or "cycle" in words:
-            to += (
-                mark for construct in self.constructs for mark in (construct.cycle, construct.exit)
-            )
+            to += (mark for around in self.constructs for mark in (around.cycle, around.exit))
         self.steps.append(Step((Invocation(arguments=tuple(arguments), to=tuple(to)),)))
 
     def primitive(
@@ -216,95 +191,40 @@ class Body:
 
     def call(self, step: Step) -> None:
         """Lay down a call that is a statement."""
+        self.flush(step.evaluated if self.steps else ())
         if step.repeats:
-            self.flush(_evaluated(step.arguments))
-            self._lay_unordered([step], ())
+            lay_in_any_order(self.code, [step], self.position)
         else:
-            self.flush(_evaluated(step.arguments) if self.steps else ())
-            self._lay(step)
-
-    def _add(self, kind: Callable[..., Block], to: Sequence[Destination], **fields: Any) -> None:
-        self.code.add(kind, to=to, position=self.position, **fields)
+            lay(self.code, step, self.position)
 
     def flush(self, operands: Sequence[Expression] = ()) -> None:
         """Lay down the waiting calls and reads, for a block that reads `operands`."""
         if self.steps:
-            steps, self.steps = self.steps, []
-            quiet = self.translation.quiet
-            calls = [call for step in steps for call in step.options]
-            if all(quiet.issuperset(call.callees) for call in calls):
-                for step in steps:
-                    self._lay(step)
-            else:
-                self._lay_unordered(steps, variables_read(*operands, *self.reads))
-        self.optional = False
+            self._lay_waiting(operands)
+            self.steps, self.optional = [], False
         if self.reads:
             reads, self.reads = variables_read(*self.reads), []
             self._add(Primitive, (NEXT,), uses=reads)
 
-    def _lay_unordered(self, steps: list[Step], reads: tuple[Variable, ...]) -> None:
-        """A statement may read its operands and make its calls in any order."""
-        passed = {leaf for step in steps for leaf in leaves_of(step.arguments)}
-        early = tuple(
-            at for at in reads if at.role is not Role.TEMPORARY and self._shares(at, passed)
-        )
-        top, done = Mark(), Mark()
-        orders: list[Sequence[Step]] = [steps]
-        loops = any(step.repeats for step in steps)
-        if loops or len(steps) > (1 if self.optional else 2):
-            orders, loops = [[step] for step in steps], True
-        elif len(steps) == 2 and not _needs(steps[1], steps[0]):
-            orders.append(steps[::-1])
-        starts = [Mark() for _ in orders]
-        skips = [done] if loops or self.optional else []
-        self.code.place(top)
-        if early or skips or len(orders) > 1:
-            self._add(Primitive, (*starts, *skips), uses=early)
-        for start, order in zip(starts, orders, strict=True):
-            self.code.place(start)
-            for step in order:
-                self._lay(step)
-            if loops or order is not orders[-1]:
-                self.code.jump(top if loops else done)
-        self.code.place(done)
+    def _add(self, kind: Callable[..., Block], to: Sequence[Destination], **fields: Any) -> None:
+        self.code.add(kind, to=to, position=self.position, **fields)
 
-    def _shares(self, variable: Variable, passed: set[Any]) -> bool:
+    def _lay_waiting(self, operands: Sequence[Expression]) -> None:
+        steps, quiet = self.steps, self.translation.quiet
+        if all(quiet.issuperset(call.callees) for step in steps for call in step.options):
+            for step in steps:
+                lay(self.code, step, self.position)
+            return
+        passed = {leaf for step in steps for leaf in leaves_of(step.arguments)}
+        early = [at for at in variables_read(*operands, *self.reads) if self._shares(at, passed)]
+        lay_in_any_order(self.code, steps, self.position, tuple(early), optional=self.optional)
+
+    def _shares(self, variable: Variable, passed: Container[Expression]) -> bool:
         """Whether a callee may be able to change a variable."""
         routine = self.routine
+        if variable.role is Role.TEMPORARY:
+            return variable in self.globals.targets
         if variable.role is not Role.LOCAL or variable.owner != routine.name or variable in passed:
             return True
         reachable = routine.overlaps or routine.scope.unit.contained
         return bool(reachable) or variable in self.globals.targets
-
-    def _lay(self, step: Step) -> None:
-        if len(step.options) == 1 and not step.skippable:
-            self._invoke(step.options[0])
-            return
-        starts, done = [Mark() for _ in step.options], Mark()
-        self._add(Primitive, (*starts, done) if step.skippable else starts)
-        for start, call in zip(starts, step.options, strict=True):
-            self.code.place(start)
-            self._invoke(call)
-            self.code.jump(done)
-        self.code.place(done)
-
-    def _invoke(self, call: Invocation) -> None:
-        callees, arguments, exits, through, to = call
-        self._add(Call, to, callees=callees, arguments=arguments, exits=exits, through=through)
-
-
-def _evaluated(arguments: list[Expression]) -> list[Expression]:
-    """What a caller reads in order to pass some arguments."""
-    found: list[Expression] = []
-    for argument in arguments:
-        if isinstance(argument, Part):
-            found += subscripts_of(argument)
-        elif not isinstance(argument, Variable):
-            found.append(argument)
-    return found
-
-
-def _needs(outer: Step, inner: Step) -> bool:
-    """Whether one call is given the result of another."""
-    results = [at for at in inner.arguments[-1:] if isinstance(at, Variable)]
-    return any(at.role is Role.TEMPORARY and at in leaves_of(outer.arguments) for at in results)

@@ -13,13 +13,14 @@ from aliasflow.cfg import (
     Variable,
 )
 from aliasflow.cfg.assembler import Destination
-from aliasflow.frontends.fortran.lowering.body import Body, Invocation, Step
+from aliasflow.frontends.fortran.lowering.body import Body
 from aliasflow.frontends.fortran.lowering.candidates import (
     Callee,
     Candidate,
     in_order,
     is_optional,
 )
+from aliasflow.frontends.fortran.lowering.steps import Invocation, Step
 from aliasflow.frontends.fortran.lowering.values import combined_rank, converted, stored
 from aliasflow.frontends.fortran.names.symbols import (
     ANY_TYPE,

@@ -110,16 +110,14 @@ def _result_type(name: str, function: Function, actuals: Sequence[Actual]) -> Ty
     if len(actuals) < 2:
         return type
     kinds = [value for keyword, value in actuals if keyword == "kind"]
-    given = [value for keyword, value in actuals if not keyword][KIND_POSITION.get(name, 99) :]
+    positional = [value for keyword, value in actuals if not keyword]
+    given = positional[KIND_POSITION[name] :] if name in KIND_POSITION else []
     if kinds or given:
         kind = (kinds or given)[0].expression
         is_kind = type.kind is not None and (kinds or function.form == "elemental")
         return Type(type.base, kind if is_kind and isinstance(kind, int) and kind > 0 else None)
-    if function.result is None and any(
-        v.type != type and v.type.base == type.base for _, v in actuals
-    ):
-        return type._replace(kind=None)
-    return type
+    mixed = any(value.type != type and value.type.base == type.base for _, value in actuals)
+    return type._replace(kind=None) if mixed and function.result is None else type
 
 
 def intrinsic_subroutine(body: Body, name: str, actuals: Sequence[Actual]) -> bool:

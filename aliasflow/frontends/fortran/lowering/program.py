@@ -31,13 +31,7 @@ def link(files: Sequence[SourceFile]) -> Program:
     """The program that some parsed files make up."""
     linker = Linker([unit for file in files for unit in file.units])
     translation = Translation(linker)
-    translation.quiet.update(routine.name for routine in linker.routines if routine.is_pure)
-    # Functions come first, so that the rest can leave the order of harmless calls alone.
-    functions = [at for at in linker.routines if _outermost(at).is_function]
-    blocks = {routine: lower(routine, translation) for routine in functions}
-    translation.quiet |= _quiet(blocks, translation.quiet)
-    blocks |= {at: lower(at, translation) for at in linker.routines if at not in blocks}
-
+    blocks = _lower_all(translation)
     global_overlaps = linker.globals.overlaps()
     globals = list(linker.globals)
     exposed = defaultdict(list)
@@ -72,6 +66,20 @@ def link(files: Sequence[SourceFile]) -> Program:
     return Program(procedures, globals, global_overlaps, dict.fromkeys(notices))
 
 
+def _lower_all(translation: Translation) -> dict[Routine, tuple[Block, ...]]:
+    """Functions come first, so that their callers know whether the order of calls matters."""
+    routines, quiet = translation.linker.routines, translation.quiet
+    quiet.update(at.name for at in routines if at.is_pure and at.is_function)
+    names = {routine.header.name for routine in routines}
+    functions = [routine for routine in routines if _outermost(routine).is_function]
+    leaves = [at for at in functions if names.isdisjoint(_outermost(at).scope.unit.applied)]
+    blocks: dict[Routine, tuple[Block, ...]] = {}
+    for batch in (leaves, functions):
+        blocks |= {at: lower(at, translation) for at in batch if at not in blocks}
+        quiet |= _quiet(blocks, quiet)
+    return blocks | {at: lower(at, translation) for at in routines if at not in blocks}
+
+
 def _outermost(routine: Routine) -> Routine:
     while routine.host is not None:
         routine = routine.host
@@ -84,7 +92,7 @@ def _is_public(routine: Routine, is_visible: bool) -> bool:
     return is_visible or "bind" in routine.header.prefixes
 
 
-def _quiet(functions: Mapping[Routine, Sequence[Block]], pure: set[str]) -> set[str]:
+def _quiet(functions: Mapping[Routine, Sequence[Block]], known: set[str]) -> set[str]:
     """The functions that change nothing but their results, and never stop."""
     quiet = {routine.name for routine in functions}
     callers: dict[str, list[str]] = defaultdict(list)
@@ -96,7 +104,7 @@ def _quiet(functions: Mapping[Routine, Sequence[Block]], pure: set[str]) -> set[
                     callers[callee].append(routine.name)
             if _is_felt_outside(routine, block):
                 loud.append(routine.name)
-    loud += (callee for callee in callers if callee not in quiet and callee not in pure)
+    loud += (callee for callee in callers if callee not in quiet and callee not in known)
     for name in loud:
         quiet.discard(name)
         loud += callers.pop(name, ())
@@ -105,10 +113,7 @@ def _quiet(functions: Mapping[Routine, Sequence[Block]], pure: set[str]) -> set[
 
 def _is_felt_outside(routine: Routine, block: Block) -> bool:
     if isinstance(block, Call):
-        # Even a pure subroutine sets its arguments, but a function's last one is a temporary.
-        result = block.arguments[-1] if block.arguments else None
-        is_function = isinstance(result, Variable) and result.role is Role.TEMPORARY
-        return block.through is not None or not is_function
+        return block.through is not None
     written = block.defines + block.may_define
     outer = any(at.owner != routine.name or at.role is Role.REFERENCE for at in written)
     return outer or STOP in block.targets

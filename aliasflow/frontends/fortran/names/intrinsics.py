@@ -51,7 +51,7 @@ _FUNCTIONS = {
         matmul transfer loc c_loc c_funloc c_associated malloc""",
     Function(INTEGER, "scalar"): """command_argument_count getpid getuid iargc irand mclock
         num_images selected_char_kind selected_int_kind selected_real_kind time""",
-    Function(REAL, "scalar"): "rand ran secnds second",
+    Function(REAL, "scalar"): "rand secnds second",
     Function(CHARACTER, "scalar"): "compiler_options compiler_version ctime fdate repeat trim",
     Function(None, "inquiry"): "epsilon huge new_line tiny",
     Function(None, "bounds"): "null",
