@@ -6,7 +6,7 @@ from aliasflow.cfg import OPAQUE, Operation, Part, Variable
 from aliasflow.frontends.fortran.lowering.body import Body
 from aliasflow.frontends.fortran.lowering.calls import call_function
 from aliasflow.frontends.fortran.lowering.candidates import fitting, is_certain, operator_specifics
-from aliasflow.frontends.fortran.lowering.values import combined_rank, is_letter, is_opaque
+from aliasflow.frontends.fortran.lowering.values import combined_rank, is_letter, is_opaque, opaque
 from aliasflow.frontends.fortran.names.constants import arithmetic
 from aliasflow.frontends.fortran.names.symbols import ANY_TYPE, INTEGER, LOGICAL, Type, Value
 from aliasflow.frontends.fortran.syntax.nodes import TOO_DEEP
@@ -69,7 +69,10 @@ def intrinsic_binary(operator: str, left: Value, right: Value) -> Value:
         type = left.type if left.type == right.type else Type(left.type.base)
         if type == LOGICAL:
             exact = _CONNECTIVES.get(operator, OPAQUE)
-    if exact != OPAQUE and (rank != 0 or is_opaque(first) or is_opaque(second)):
+    if exact in ("and", "or") and rank == 0 and is_opaque(first) != is_opaque(second):
+        # The operand that is known may decide the result alone.
+        first, second = (opaque(at) if is_opaque(at) else at for at in (first, second))
+    elif exact != OPAQUE and (rank != 0 or is_opaque(first) or is_opaque(second)):
         exact = OPAQUE
     return Value(Operation(exact, (first, second)), type, rank)
 

@@ -21,7 +21,7 @@ _FIXED_COMMENT = frozenset(["", *"cC*!dD"])
 _MARGIN = 6
 _WIDEST_CARD = 132
 _TAB_MARGIN = re.compile(r"([ \d]{0,5})\t([1-9]?)")
-_SEQUENCE_NUMBER = re.compile(r"[\w ./-]{0,7}\d|[\w ]{8}")
+_SEQUENCE_NUMBER = re.compile(r" *(?:\w[\w ./-]{0,6})?\d|[\w ]{8}")
 _FORMAT = re.compile(r"\s*format\s*\((?![\w\s,+*-]*\)\s*=)", re.IGNORECASE)
 _HOLLERITH = r"(?:[(),/=.]|\d\s*\*)\s*(\d{1,4}) *[hH]"
 _HAS_HOLLERITH = re.compile(r"\d *[hH]")
