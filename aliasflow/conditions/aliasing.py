@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import reduce
 from itertools import combinations
 
 from aliasflow.cfg import Call, Procedure, Program, Reference, Role, Variable
@@ -14,6 +16,9 @@ from aliasflow.conditions.overlap import Overlap
 from aliasflow.conditions.parts import Argument, CallSite
 
 Pair = tuple[Variable, Variable]
+
+# A formal that calls bind to more globals than this is taken to be any of their type.
+_MOST_GLOBALS_LISTED = 100
 
 
 class Aliasing:
@@ -141,20 +146,30 @@ class Aliasing:
         pairs = [(pair, overlap) for pair, overlap in self.pairs() if all(map(keep, pair))]
         return Aliasing(self._program, self.procedure, pairs)
 
-    def join(self, other: Aliasing) -> Aliasing:
-        """What is safe whichever of the two holds."""
-        if self == other:
+    def join(self, *others: Aliasing) -> Aliasing:
+        """What is safe whichever of some aliasings holds."""
+        ways = [self, *(other for other in others if other != self)]
+        if len(ways) == 1:
             return self
-        mine, theirs = dict(self._stated()), dict(other._stated())
-        pairs = [
-            (pair, mine.get(pair, Overlap.APART).either(theirs.get(pair, Overlap.APART)))
-            for pair in mine | theirs
-        ]
-        loose = self._loose | other._loose
-        for formal in self._loose.keys() & other._loose.keys():
-            if self._loose[formal] != other._loose[formal]:
-                loose[formal] = None
-        return Aliasing(self._program, self.procedure, pairs, loose)
+        verdicts: dict[Pair, list[Overlap]] = {}
+        kinds: dict[Variable, set[str | None]] = {}
+        for way in ways:
+            for pair, overlap in way._stated():
+                verdicts.setdefault(pair, []).append(overlap)
+            for formal, kind in way._loose.items():
+                kinds.setdefault(formal, set()).add(kind)
+        pairs = {
+            pair: reduce(Overlap.either, found) if len(found) == len(ways) else Overlap.UNKNOWN
+            for pair, found in verdicts.items()
+        }
+        globals_of = Counter(one for one, other in pairs if other.owner is None)
+        for one, other in pairs:
+            if globals_of[one] > _MOST_GLOBALS_LISTED and one.role is Role.REFERENCE:
+                kinds.setdefault(one, set()).add(other.type)
+        loose = {formal: kind.pop() if len(kind) == 1 else None for formal, kind in kinds.items()}
+        implied = Aliasing(self._program, self.procedure, (), loose)._loosely
+        kept = [(at, kind) for at, kind in pairs.items() if kind.certain or not implied(*at)]
+        return Aliasing(self._program, self.procedure, kept, loose)
 
     def through(
         self,

@@ -1,7 +1,7 @@
 """Which aliases occur: each call's aliasing, carried from callers down to callees."""
 
 from collections.abc import Callable
-from functools import cache, reduce
+from functools import cache
 
 from aliasflow.cfg import Call, Procedure, Role, Variable
 from aliasflow.cfg.expressions import base_of
@@ -61,7 +61,7 @@ class Callers:
                     calls = self._calls_that_matter(inherited, callee)
                     ways += [self.at_call(inherited, call, callee) for call in calls]
             if ways:
-                found[callee] = reduce(Aliasing.join, ways)
+                found[callee] = Aliasing.join(*ways)
             return found.get(callee) != old
 
         iterate(graph, fresh, update, top_down=True)

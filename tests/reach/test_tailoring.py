@@ -86,3 +86,11 @@ def test_an_ill_typed_call_adds_to_the_worst_case():
     text = "proc root()\n local v: int\n call p(v, v)\nend\nproc p(i: int, x: real)\nend"
     p = analyze(parse(text))["p"]
     assert (str(p.worst_case()), str(p.any_caller())) == ("∅", "M({i, x})")
+
+
+def test_a_formal_that_is_given_very_many_globals_may_be_any_of_their_type():
+    names = [f"g{number}" for number in range(150)]
+    declared = ", ".join(f"{name}: int" for name in names)
+    calls = "".join(f" call p({name})\n" for name in names[1:])
+    text = f"global r: real, {declared}\nproc main()\n{calls}end\nproc p(x: int)\nend"
+    assert analyze(parse(text))["p"].actual_callers().condition("x") == MayAliased(*names)
