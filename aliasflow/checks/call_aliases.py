@@ -139,16 +139,21 @@ class CallAliases:
 def _overlap(partners: Mapping[Variable, Overlap], passed: _Passed, names: _Names) -> Overlap:
     overlap = partners.get(names[1], Overlap.APART)
     outer = any(name not in passed for name in names)
-    pooled = outer and any(_is_in_pool(passed.get(name, name)) for name in names)
+    pooled = outer and any(_is_in_pool(name, passed.get(name, name)) for name in names)
     return Overlap.UNKNOWN if overlap.certain and pooled else overlap
 
 
-def _is_in_pool(reference: Reference) -> bool:
-    """Whether it is one of many variables that a single name stands for, as on the heap."""
-    if not isinstance(reference, Part):
+def _is_in_pool(formal: Variable, argument: Reference) -> bool:
+    """Whether an argument is one of many that a single name stands for.
+
+    That is so of the heap, and of a work array from which others are cut at computed offsets.
+    """
+    if not isinstance(argument, Part):
         return False
-    boundless = not reference.variable.shape and reference.variable.length is None
-    return not reference.selectors or (boundless and not isinstance(reference.selectors[0], str))
+    if not argument.selectors or (formal.shape and variables_read(*subscripts_of(argument))):
+        return True
+    boundless = not argument.variable.shape and argument.variable.length is None
+    return boundless and not isinstance(argument.selectors[0], str)
 
 
 def _unrelated(passed: _Passed, names: _Names) -> bool:

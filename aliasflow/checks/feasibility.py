@@ -95,9 +95,9 @@ class Feasibility:
             return [(body.run_of[to], after) for to, after in onward]
 
         # A letter that is passed on as a flag is often set only on the paths that need it.
-        flags = [at for at in body.procedure.locals if at.length == 1 and at in followed]
-        given = {at: values for at, values in context.constants if at in followed}
-        start: Facts = {**dict.fromkeys(flags, UNSET), **given}
+        flags = [at for at in body.procedure.locals if at.length == 1]
+        known = [*context.constants, *((flag, UNSET) for flag in flags)]
+        start: Facts = {variable: values for variable, values in known if variable in followed}
         at_run = solve({0: start}, flow, shared)
         results = [at for at in body.procedure.formals if at.role is Role.RESULT]
         returned = at_run.get(body.exits.get("return", -1), {})

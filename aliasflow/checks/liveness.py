@@ -69,6 +69,10 @@ class Liveness:
                 effects[number] = (*effects[number], Effect(tuple(more)))
             if binding and exit_name != ANYWHERE and binding.callee.name not in self._open:
                 returns[number] = binding
+        # To set an output and then stop is a habit, and no fault.
+        effects = _used_at_stop(
+            body, effects, [at for at in body.procedure.formals if at.by_reference]
+        )
         # Aliases only add uses, so they need working out only for what is dead without them.
         dead = self._unread(body, effects, dict(stores(body)))
         if seen_by := self._seen_through_aliases(body.procedure, dead.values()):
@@ -106,11 +110,7 @@ class Liveness:
         procedure = body.procedure
         rows = list({actual: None for actuals in passed.values() for actual in actuals.values()})
         bit = {variable: index for index, variable in enumerate(rows)}
-        at_stop = [Effect(tuple(rows))]
-        effects = [
-            at_stop if not arc.successors and not successors(body, arc.block) else parts
-            for arc, parts in zip(body.arcs, effects, strict=True)
-        ]
+        effects = _used_at_stop(body, effects, rows)
         ending = [at for at in rows if procedure.main or _is_private(procedure, at)]
         live_after = self._solve(body, effects, rows, also_at_exit=frozenset(ending))
         shared = [at for at in rows if not _is_private(procedure, at)]
@@ -189,6 +189,16 @@ class Liveness:
             return vector[:size] | vector[size:]
 
         return live_after
+
+
+def _used_at_stop(body: Body, effects: _Effects, variables: Sequence[Variable]) -> _Effects:
+    """The effects, with a use of some variables in each block that control never leaves."""
+    used, found = Effect(tuple(variables)), list(effects)
+    for run in body.runs:
+        if run and not successors(body, run[-1]):
+            for arc in body.leaving[run[-1]]:
+                found[arc] = (*found[arc], used)
+    return found
 
 
 def _widened(effects: _Effects, seen_by: Mapping[Row, Sequence[Variable]]) -> _Effects:

@@ -57,6 +57,10 @@ def is_output(variable: Variable) -> bool:
     return promised and variable.role is Role.REFERENCE and is_scalar(variable)
 
 
+def _is_input(variable: Variable) -> bool:
+    return variable.role is Role.REFERENCE and not is_output(variable)
+
+
 class Unset:
     """The exposure of each procedure. A caller takes an output's promise at its word."""
 
@@ -76,9 +80,13 @@ class Unset:
             iterate(graph, fresh, self._update)
         return self._found[name]
 
-    def reads(self, name: str, variable: Variable) -> Sequence[Read]:
-        """The reads in a procedure that can find a variable unset, in the order of the flow."""
-        return self._all_reads(name)[variable] if variable in self[name].read else ()
+    def reads(self, name: str, variable: Variable, *, certain: bool) -> list[Read]:
+        """The reads in a procedure that can find a variable unset, or those that certainly do."""
+        exposed = self[name].read
+        if variable not in exposed or (certain and not exposed[variable]):
+            return []
+        found = self._all_reads(name, _is_input(variable))[variable]
+        return [read for read in found if read.certain or not certain]
 
     def leaving_unset(self, body: Body, variable: Variable) -> Callable[[int], bool]:
         """A test of whether some path along an arc leaves a variable as it was."""
@@ -107,9 +115,12 @@ class Unset:
         )
         return self._found[name] != old
 
-    def _list_reads(self, name: str) -> dict[Variable, list[Read]]:
-        """Few procedures have a finding to explain, so for them the problem is solved again."""
-        exposed = self._found[name].read
+    def _list_reads(self, name: str, inputs: bool) -> dict[Variable, list[Read]]:
+        """Few procedures have a finding to explain, so for them the problem is solved again.
+
+        Most reads are of `inputs`, and those matter only to a finding of a caller's.
+        """
+        exposed = {at for at in self._found[name].read if _is_input(at) == inputs}
         if self._program.procedures[name].external:
             return {variable: [Read(0, variable, True)] for variable in exposed}
         body = self._engine.body(name)
@@ -184,9 +195,9 @@ class Unset:
                 yield (binding, name), exposed[name]
 
     def _may_precede(self, name: str, written: Variable, read: Variable) -> bool:
-        if not is_scalar(read):
-            return written in self._assumed.accesses(name, Access.WRITE)
-        return self._assumed.reaches(name, written, read)
+        if written not in self._assumed.accesses(name, Access.WRITE):
+            return False
+        return not is_scalar(read) or self._assumed.reaches(name, written, read)
 
     def _effect(self, arc: Arc, parts: Sequence[Effect], tracked: frozenset[Variable]) -> Effect:
         """What an arc may set, and as `killed`, what it is not known to leave unset."""

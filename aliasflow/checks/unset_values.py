@@ -107,7 +107,7 @@ class UnsetValues:
         """The first read that finds a variable unset, `always` or on some path, and its trace."""
         program, body = self._analysis.program, self._engine.body(procedure.name)
         context = Context(procedure.name)
-        reads = (at for at in self._unset.reads(procedure.name, variable) if at.certain == always)
+        reads = self._unset.reads(procedure.name, variable, certain=always)
         chains = filter(None, (self._chain(context, read) for read in reads))
         for chain in islice(chains, _READS_TRIED):
             # Where no definition reaches, the path that control takes explains nothing.
@@ -135,8 +135,8 @@ class UnsetValues:
             entered = witnesses.callee(context, block, inner[0]), inner[1]
             if entered not in came_from:
                 came_from[entered] = context, Site(context.name, block, variable, entered)
-                below = self._unset.reads(entered[0].name, inner[1])
-                pending += [(entered[0], at) for at in below if at.certain or not first.certain]
+                below = self._unset.reads(entered[0].name, inner[1], certain=first.certain)
+                pending += [(entered[0], read) for read in below]
         return []
 
     def _return(self, procedure: Procedure, variable: Variable) -> tuple[Step, list[Step]] | None:

@@ -265,6 +265,18 @@ subroutine s(b)
   common /c/ g(3)
   g(2) = 2; print *, b
 end
+! === an array cut from a global work array
+program p
+  common /c/ z(99)
+  read *, z, k
+  call s(z(k)) ! expect alias-possible
+  print *, z
+end
+subroutine s(b)
+  common /c/ z(99)
+  real b(*)
+  z(1) = 2; print *, b(1)
+end
 ! === a placeholder, at one call or at several
 program p
   call s(r, dum, dum); print *, r

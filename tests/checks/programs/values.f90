@@ -225,6 +225,14 @@ subroutine s(a, b, n)
   a = 2
   g = 1; count = count + 1; b = n
 end
+! === an output that is set just before a stop
+subroutine s(n, info)
+  info = 0
+  if (n > 0) return
+  info = 1
+  k = 1 ! expect dead-store
+  stop
+end
 ! === a caller may alias the formals
 subroutine s(a, b, r)
   a = 1
