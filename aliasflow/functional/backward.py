@@ -47,7 +47,7 @@ class Backward(Environments):
         if isinstance(block, Call):
             return self._past_call(self._call(step), state)
         demands = self._flow(step, block, state) if block.uses else {}
-        state = without(state, self._view.killed(block.defines))
+        state = without(state, self._view.killed([block.defines]))
         self._demand(state, block.uses, demands)
         return state
 
@@ -66,7 +66,7 @@ class Backward(Environments):
 
     def _prepare(self, step: Step) -> Crossing:
         affected = self._view.reached(effect.used for effect in step.effects)
-        killed = self._view.killed(at for effect in step.effects for at in effect.killed)
+        killed = self._view.killed(effect.killed for effect in step.effects)
         if step.link is None:
             return Crossing(affected, killed, [], [], [])
         binding = step.link.binding
@@ -81,8 +81,11 @@ class Backward(Environments):
         )
 
     def enter(self, step: Step, state: Environment) -> Environment:
+        followed = self._view.followed
         return {
-            name: state[actual] for name, actual in self._call(step).entering if actual in state
+            name: state.get(actual, self._bottom)
+            for name, actual in self._call(step).entering
+            if actual in state or actual not in followed
         }
 
     def leave(self, step: Step, state: Environment, result: Environment) -> Environment:

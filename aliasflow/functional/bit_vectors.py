@@ -16,6 +16,7 @@ from aliasflow.functional.genkill import GenKill
 from aliasflow.functional.routes import Link, Step
 from aliasflow.functional.universes import Universe, evaluated
 from aliasflow.functional.views import View
+from aliasflow.reach.rows import Rows
 
 
 class _Call(NamedTuple):
@@ -95,7 +96,7 @@ class BitVectors:
         elif not block.defines and not block.may_define:
             return reading
         else:
-            writing = self._writing([block.defines + block.may_define], block.defines)
+            writing = self._writing([block.defines + block.may_define], [block.defines])
         # A block's uses come before its definitions.
         return reading.after(writing) if self._backward else writing.after(reading)
 
@@ -118,13 +119,13 @@ class BitVectors:
         ]
         return universe.vector(universe.alike(bit, names))
 
-    def _writing(self, defined: Iterable[Any], killed: Iterable[Any]) -> GenKill:
+    def _writing(self, defined: Iterable[Rows], killed: Iterable[Rows]) -> GenKill:
         """A possible definition ends a fact of all paths, and only a certain one that of some."""
         ended = self._view.reached(defined) if self._must else self._view.killed(killed)
         return GenKill(self._none, self._universe.vector(self._universe.mentioning(ended)))
 
     def _bound(self, step: Step) -> GenKill:
-        killed = (variable for effect in step.effects for variable in effect.killed)
+        killed = (effect.killed for effect in step.effects)
         writing = self._writing((effect.defined for effect in step.effects), killed)
         if self._must:
             return writing

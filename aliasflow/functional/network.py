@@ -22,8 +22,9 @@ from aliasflow.cfg.blocks import all_targets
 from aliasflow.cfg.expressions import subscripts_of
 from aliasflow.conditions import Aliasing
 from aliasflow.conditions.binding import Binding
+from aliasflow.functional.following import named_variables, visible_variables
 from aliasflow.functional.routes import Link, Route, Step, route_of
-from aliasflow.functional.views import View, followed_variables, visible_variables
+from aliasflow.functional.views import View
 from aliasflow.reach import Analysis, ProcedureFlow
 from aliasflow.reach.footprint import passed_by_reference
 from aliasflow.reach.recursion import closure
@@ -72,9 +73,12 @@ class Network:
     ) -> None:
         self.program = program = analysis.program
         self.backward = backward
-        self.variables = (
-            visible_variables(program) if all_variables else followed_variables(analysis.engine)
+        following = (
+            visible_variables(program) if all_variables else named_variables(analysis.engine)
         )
+        self.variables = following.variables
+        self.warnings = following.warnings(program)
+        self._thinned = frozenset(following.thinned)
         self.views: dict[str, list[View]] = {}
         """By the name of the procedure. One that nothing runs is absent."""
         self.routes: dict[View, Route] = {}
@@ -92,10 +96,9 @@ class Network:
         self._stopping = frozenset(closure(self._stoppers(), program.call_graph.callers))
         self._pending: list[View] = []
         for procedure in program:
-            if procedure.main or procedure.name in program.procedure_values.open:
-                self._enter_blind(
-                    procedure.name, unknown=procedure.name in program.procedure_values.open
-                )
+            is_open = procedure.name in program.procedure_values.open
+            if procedure.main or is_open:
+                self._enter_blind(procedure.name, unknown=is_open)
         for view in self._pending:
             body = self._engine.body(view.procedure.name)
             self.routes[view] = route_of(body, partial(self._steps, view), backward)
@@ -114,8 +117,7 @@ class Network:
 
     def _view(self, aliasing: Aliasing) -> View:
         variables = self.variables[aliasing.procedure.name]
-        overlapped = self.program.scope(aliasing.procedure).overlaps
-        return View(aliasing, variables, overlapped, self._samples)
+        return View(aliasing, self.program.scope(aliasing.procedure), variables, self._samples)
 
     def _admitted(self, view: View) -> View:
         name = view.procedure.name
@@ -139,7 +141,8 @@ class Network:
     def _callee_view(self, caller: View, call: Call, name: str) -> View:
         # Where unknown callers may have aliased anything, tailoring costs much and gains little.
         vague = caller.aliasing and caller.procedure.name in self.program.procedure_values.open
-        if vague or self._aliasing is not None:
+        # A view's key says nothing of the globals that it leaves out, so those procedures have one.
+        if vague or self._aliasing is not None or name in self._thinned:
             return self._general(name)
         callers = self._analysis.callers(unknown_callers=True)
         return self._tailored(name, callers.at_call(caller.aliasing, call, name))

@@ -87,10 +87,11 @@ def solve(
     if method == "closed-form":
         closed = ClosedForm(network, transfers)
         closed.run()
-        return Solution(network, framework, method, closed.values, ())
+        return Solution(network, framework, method, closed.values, network.warnings)
     tables = Enumeration(network, transfers, budget)
     tables.run()
-    return Solution(network, framework, method, tables.values, tuple(tables.warnings.values()))
+    warnings = (*network.warnings, *tables.warnings.values())
+    return Solution(network, framework, method, tables.values, warnings)
 
 
 def transfers_for(network: Network, framework: AnyFramework) -> dict[View, Transfer[Any]]:
@@ -124,7 +125,7 @@ class Solution:
         self.program = program = network.program
         self.method = method
         self.warnings = warnings
-        """Where enumeration ran past its budget."""
+        """Where facts were given up to stay within a limit."""
 
         @lru_cache(_REMEMBERED)
         def facts_of(procedure: Procedure) -> ProcedureFacts:

@@ -94,7 +94,7 @@ def _operands(fact: Expression) -> Sequence[Variable]:
 
 
 def universes(network: Network, framework: BitVectorFramework) -> dict[str, Universe]:
-    """Each procedure's own facts, and those of its callees that are about variables it sees."""
+    """Each procedure's own facts, and those of its callees that are about its variables."""
     program, facts_in = network.program, framework.facts_in
     own: dict[str, list[Expression]] = {}
     outer: dict[str, dict[Expression, None]] = {name: {} for name in network.views}
@@ -103,11 +103,11 @@ def universes(network: Network, framework: BitVectorFramework) -> dict[str, Univ
         own[name] = [fact for at in (*network.variables[name], *found) for fact in facts_in(at)]
 
     def gathered(name: str) -> dict[Expression, None]:
-        scope = program.scope(program.procedures[name])
+        follows = frozenset(network.variables[name]).issuperset
         facts = dict.fromkeys(own[name])
         for callee in program.call_graph.callees(name):
             fresh = [fact for fact in outer.get(callee, ()) if fact not in facts]
-            facts.update((at, None) for at in fresh if all(map(scope.sees, variables_read(at))))
+            facts.update((at, None) for at in fresh if follows(variables_read(at)))
         return facts
 
     def update(name: str) -> bool:

@@ -5,9 +5,16 @@ import pytest
 from aliasflow import Aliasing, ProcedureFlow, analyze, parse
 from aliasflow.cfg import Call, Operation, Variable
 from aliasflow.cfg.expressions import variables_read
-from aliasflow.functional import BitVectorFramework, operations_in, solve, worst_case_calls
+from aliasflow.functional import (
+    BitVectorFramework,
+    following,
+    operations_in,
+    solve,
+    worst_case_calls,
+)
 from aliasflow.functional.universes import evaluated
 from aliasflow.optimize import Observer
+from aliasflow.reach import wide_sets
 from tests.support.random_programs import EVERYTHING, executable_program, random_program, random_run
 
 GARBAGE = 777_001
@@ -238,6 +245,17 @@ def test_facts_hold_in_real_runs_under_other_options(name, options, flows):
     claims, faults = held_against_runs(name, flows[:24], options)
     assert not faults
     assert claims
+
+
+@pytest.mark.parametrize("name", ANALYSES)
+def test_facts_hold_in_real_runs_with_too_many_globals_to_carry(name, monkeypatch):
+    monkeypatch.setattr(following, "CARRIED_GLOBALS", 0)
+    monkeypatch.setattr(wide_sets, "WIDE", 1)
+    programs = [
+        parse(random_program(seed, globals=6, statements=4, **EVERYTHING)) for seed in range(12)
+    ]
+    assert any("not carried" in str(solve(program, "live").warnings) for program in programs)
+    assert not held_against_runs(name, map(analyze, programs))[1]
 
 
 @pytest.mark.parametrize("name", ["constants", "available", "live", "faint"])
