@@ -111,7 +111,7 @@ class Aliasing:
             for other in self._visible() if among is None else among:
                 if other not in near and any(self._loosely(name, other) for name in names):
                     near[other] = Overlap.UNKNOWN
-                    for further in self._scope.overlaps.get(other, ()):
+                    for further in self._scope.own_overlaps.get(other, ()):
                         near.setdefault(further, Overlap.UNKNOWN)
             near.pop(variable, None)
         return near
@@ -231,12 +231,14 @@ class Aliasing:
     def _near(self, variable: Variable) -> dict[Variable, Overlap]:
         """The stated partners of a variable, and all that local aliasing adds to either."""
         near = dict(self._partners.get(variable, ()))
-        if overlaps := self._scope.overlaps:
-            local = [other for name in (variable, *near) for other in overlaps.get(name, ())]
-            for other in local:
-                for further in (other, *self._partners.get(other, ())):
-                    near.setdefault(further, Overlap.UNKNOWN)
-            near.pop(variable, None)
+        # A formal's stated partners already take in the overlaps among globals.
+        overlaps = self._scope.own_overlaps
+        for other in [other for name in (variable, *near) for other in overlaps.get(name, ())]:
+            for further in (other, *self._partners.get(other, ())):
+                near.setdefault(further, Overlap.UNKNOWN)
+        for other in self._scope.overlaps.get(variable, ()):
+            near.setdefault(other, Overlap.UNKNOWN)
+        near.pop(variable, None)
         return near
 
     def _loosely(self, one: Variable, other: Variable) -> bool:

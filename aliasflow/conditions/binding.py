@@ -75,15 +75,16 @@ def covers(formal: Variable, actual: Variable) -> bool:
         return not actual.shape
     if all(dimension.upper is None for dimension in formal.shape):
         return True
-    size = _constant_size(formal)
-    return _same_constant(size, _constant_size(actual) if actual.aggregate else 1)
+    size = constant_size(formal)
+    return _same_constant(size, constant_size(actual) if actual.aggregate else 1)
 
 
 def _same_constant(first: object, second: object) -> bool:
     return isinstance(first, int) and first == second
 
 
-def _constant_size(array: Variable) -> int | None:
+def constant_size(array: Variable) -> int | None:
+    """The number of an array's elements, if its bounds are constants."""
     size = 1
     for lower, upper, _ in array.shape:
         if not (isinstance(lower, int) and isinstance(upper, int)):

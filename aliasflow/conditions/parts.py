@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from aliasflow.cfg import Dimension, Expression, Part, Reference, Section, Storage, Variable
 from aliasflow.cfg.expressions import Selector, base_of
-from aliasflow.conditions.binding import covers
+from aliasflow.conditions.binding import constant_size, covers
 from aliasflow.conditions.overlap import ONE, Overlap, Span, compare_spans
 from aliasflow.conditions.polynomials import Polynomial, constant, polynomial, symbol, unknown
 
@@ -29,6 +29,7 @@ class CallSite:
     passes_sequences: bool
     is_settled: Callable[[Variable], bool]
     """Whether a variable of the caller still has the value that it had on entry."""
+    _places: dict[Argument, range | None] = field(default_factory=dict)
 
     def compare(self, first: Argument, second: Argument) -> Overlap:
         """How two arguments overlap, given that they lie in the same variable."""
@@ -49,23 +50,32 @@ class CallSite:
         one, other = base_of(first.actual).storage, base_of(second.actual).storage
         if one is None or other is None or one.area != other.area:
             return Overlap.UNKNOWN
-        found = compare_spans(self._placed(first, one), self._placed(second, other))
-        return Overlap.OVERLAPPING if found.certain else found
+        for argument, storage in ((first, one), (second, other)):
+            if argument not in self._places:
+                self._places[argument] = self._placed(argument, storage)
+        here, there = self._places[first], self._places[second]
+        if not here or not there:
+            return Overlap.UNKNOWN
+        meet = here.start < there.stop and there.start < here.stop
+        return Overlap.OVERLAPPING if meet else Overlap.APART
 
-    def _placed(self, argument: Argument, storage: Storage) -> Span:
-        """The part of a shared area that an argument takes up."""
+    def _placed(self, argument: Argument, storage: Storage) -> range | None:
+        """The part of a shared area that an argument takes up, if constants fix it."""
         variable, (path, subscripts) = base_of(argument.actual), _split(argument)
         located = not path and not _is_unlocated(argument.actual) and _starts_at_element(argument)
         if not located or not _same_elements(argument) or (subscripts and not variable.shape):
-            return Span(unknown(), unknown())
-        count = ONE
+            return None
+        before = self._offset(variable, subscripts).constant if subscripts else 0
         if _is_all_of_it(argument):
-            count = self._extent(variable)
-        elif argument.formal.shape:
-            count = self._extent(argument.formal)
-        element = constant(storage.element)
-        first = constant(storage.offset) + self._offset(variable, subscripts) * element
-        return Span(first, first + count * element - ONE)
+            # Old code declares one element of an array that runs on through the area.
+            count = 1 if not variable.shape else constant_size(variable)
+            count = None if variable.shape and count == 1 else count
+        else:
+            count = self._extent(argument.formal).constant
+        if before is None or count is None:
+            return None
+        first = storage.offset + before * storage.element
+        return range(first, first + count * storage.element)
 
     def _same_view(self, first: Argument, second: Argument) -> bool:
         """Whether two formals that begin together also end together."""
