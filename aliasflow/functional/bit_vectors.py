@@ -67,6 +67,9 @@ class BitVectors:
     def compose(self, second: GenKill, first: GenKill) -> GenKill:
         return second.after(first)
 
+    def size(self, state: GenKill) -> int:
+        return 2
+
     def key(self, value: GenKill) -> Hashable:
         return value.gen.tobytes()
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, Generic
+from typing import Any, Generic, NamedTuple
 
 from aliasflow.functional.network import Network
 from aliasflow.functional.routes import Step
@@ -15,6 +15,16 @@ from aliasflow.reach.solver import solve
 # A view, and one of its boundaries. Backward, each exit has a summary function of its own.
 _Start = tuple[View, str]
 
+# Where states are larger than this on average, they are constructed again rather than kept.
+_LARGEST_KEPT = 48
+
+
+class _Functions(NamedTuple, Generic[State]):
+    """Φ where each chain starts, and where each linked call is reached."""
+
+    at_chains: dict[int, State]
+    at_calls: dict[Step, State]
+
 
 class ClosedForm(Generic[State]):
     """Builds each Φ from the bottom of the call graph up, and each BI from the top down."""
@@ -22,9 +32,9 @@ class ClosedForm(Generic[State]):
     def __init__(self, network: Network, transfers: Mapping[View, Transfer[State]]) -> None:
         self._network = network
         self._transfers = transfers
-        self._functions: dict[_Start, dict[int, State]] = {}
-        """Φ where each chain starts."""
-        self._at_calls: dict[_Start, dict[Step, State]] = {}
+        self._summaries: dict[_Start, dict[str, State]] = {}
+        """Φ at each far end."""
+        self._kept: dict[_Start, _Functions[State]] = {}
         self._boundaries: dict[_Start, State] = {}
 
     def run(
@@ -35,7 +45,7 @@ class ClosedForm(Generic[State]):
         """Solve. `observe` is told of each visit that works on a procedure's summary."""
 
         def update(name: str) -> bool:
-            changed = [self._construct(start) for start in self._starts(name)]
+            changed = [self._summarise(start) for start in self._starts(name)]
             observe(name)
             return any(changed)
 
@@ -50,36 +60,43 @@ class ClosedForm(Generic[State]):
         for view in self._network.views.get(name, ()):
             yield from ((view, start) for start in self._network.routes[view].starts)
 
-    def _construct(self, start: _Start) -> bool:
+    def _construct(self, start: _Start) -> _Functions[State]:
         """Φ_v = ⊓ f_(u→v) ∘ Φ_u over the neighbours u of v, with φ_id at the boundary."""
         view, boundary = start
         transfer, route = self._transfers[view], self._network.routes[view]
-        at_calls = self._at_calls[start] = {}
+        at_calls: dict[Step, State] = {}
 
         def callee(step: Step, state: State) -> State | None:
             at_calls[step] = state
             return self._applied(transfer, step, state)
 
-        new = solve(
+        at_chains = solve(
             seeds(transfer, route, boundary, transfer.identity()),
             lambda chain, state: onward(transfer, route, chain, state, callee),
             transfer.meet,
         )
-        old = self._functions.get(start, {})
-        for end in route.ends.values():
-            # One function has several forms. Keeping the old one lets the iteration see no change.
-            if end in old:
-                new[end] = transfer.meet(old[end], new[end])
-        self._functions[start] = new
-        return any(old.get(end) != new.get(end) for end in route.ends.values())
+        return _Functions(at_chains, at_calls)
+
+    def _summarise(self, start: _Start) -> bool:
+        transfer, route = self._transfers[start[0]], self._network.routes[start[0]]
+        found = self._kept[start] = self._construct(start)
+        states = found.at_chains
+        if sum(map(transfer.size, states.values())) > _LARGEST_KEPT * len(states):
+            del self._kept[start]
+        old = self._summaries.get(start, {})
+        new = {name: states[end] for name, end in route.ends.items() if end in states}
+        # One function has several forms. Keeping the old one lets the iteration see no change.
+        self._summaries[start] = new | {name: transfer.meet(old[name], new[name]) for name in old}
+        return self._summaries[start] != old
+
+    def _functions(self, start: _Start) -> _Functions[State]:
+        return self._kept.get(start) or self._construct(start)
 
     def _applied(self, transfer: Transfer[State], step: Step, state: State) -> State | None:
         """The callee's summary, composed with the state that enters it."""
         assert step.link is not None
         callee, _, start, end, *_ = step.link
-        summary = self._functions.get((callee, start), {}).get(
-            self._network.routes[callee].ends[end]
-        )
+        summary = self._summaries.get((callee, start), {}).get(end)
         if summary is None:
             return None
         return self._transfers[callee].compose(summary, transfer.enter(step, state))
@@ -89,7 +106,7 @@ class ClosedForm(Generic[State]):
         changed = False
         for start in filter(self._boundaries.__contains__, self._starts(name)):
             transfer = self._transfers[start[0]]
-            for step, function in self._at_calls[start].items():
+            for step, function in self._functions(start).at_calls.items():
                 assert step.link is not None
                 callee = step.link.callee, step.link.start
                 value = transfer.enter(step, transfer.compose(function, self._boundaries[start]))
@@ -101,14 +118,17 @@ class ClosedForm(Generic[State]):
 
     def functions(self, name: str) -> list[Solved]:
         """The summary flow functions of a procedure, as they stand."""
-        return [self._solved(start, self._functions[start]) for start in self._starts(name)]
+        return [
+            self._solved(start, self._functions(start).at_chains) for start in self._starts(name)
+        ]
 
     def values(self, name: str) -> list[Solved]:
         """(8.18) x_u = Φ_u(BI), in each view of a procedure."""
         found = []
         for start in filter(self._boundaries.__contains__, self._starts(name)):
             compose, boundary = self._transfers[start[0]].compose, self._boundaries[start]
-            states = {at: compose(phi, boundary) for at, phi in self._functions[start].items()}
+            functions = self._functions(start).at_chains
+            states = {chain: compose(phi, boundary) for chain, phi in functions.items()}
             found.append(self._solved(start, states))
         return found
 

@@ -97,6 +97,9 @@ class Environments(ABC):
         compose, value_of = self._values.components.compose, self._reader(first)
         return self._sparse((at, compose(second[at], value_of)) for at in second)
 
+    def size(self, state: Environment) -> int:
+        return len(state)
+
     def key(self, value: Environment) -> Hashable:
         return frozenset(value.items())
 

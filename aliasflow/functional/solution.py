@@ -28,7 +28,7 @@ Method: TypeAlias = Literal["closed-form", "enumerated"]
 Facts: TypeAlias = FactSet | FactMap
 
 # The facts at every block are kept for this many procedures. Others are replayed when asked for.
-_REMEMBERED = 256
+_REMEMBERED = 32
 
 
 def solve(

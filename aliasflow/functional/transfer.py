@@ -44,6 +44,9 @@ class Transfer(Protocol[State]):
     def leave(self, step: Step, state: State, result: State) -> State:
         """The state on the far side of a linked step, given that at the callee's far end."""
 
+    def size(self, state: State) -> int:
+        """How many objects a state holds."""
+
     def key(self, value: State) -> Hashable:
         """What tells one value from another."""
 

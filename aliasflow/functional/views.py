@@ -36,22 +36,21 @@ class View:
             if at.owner != self.procedure.name or at.by_reference
         ]
         for variable in variables:
-            if variable.role is Role.REFERENCE or variable in scope.own_overlaps:
-                for other, overlap in aliasing.partners(variable, among).items():
-                    self._relate(variable, other, overlap is Overlap.SAME)
-                    if other.owner is None:
-                        self._near_globals.add(variable)
-            else:
-                for other in self.followed.intersection(scope.overlaps.get(variable, ())):
-                    self._relate(variable, other, same=False)
+            is_formal = variable.role is Role.REFERENCE
+            if is_formal or variable in scope.overlaps:
+                partners = aliasing.partners(variable, among)
+                for other in common(partners.keys(), self.followed):
+                    self._relate(variable, other, partners[other] is Overlap.SAME)
+                # A call's effects already take in the overlaps among globals.
+                is_local = is_formal or variable in scope.own_overlaps
+                if is_local and any(other.owner is None for other in partners):
+                    self._near_globals.add(variable)
 
     def _relate(self, variable: Variable, other: Variable, same: bool) -> None:
-        if other in self.followed:
-            self.partners.setdefault(variable, {})[other] = same
-            self.partners.setdefault(other, {})[variable] = same
+        for one, partner in ((variable, other), (other, variable)):
+            self.partners.setdefault(one, {})[partner] = same
             if same:
-                self._same.setdefault(variable, []).append(other)
-                self._same.setdefault(other, []).append(variable)
+                self._same.setdefault(one, []).append(partner)
 
     def __repr__(self) -> str:
         return f"<{self.procedure.name} under {self.aliasing}>"

@@ -103,6 +103,13 @@ FLOW = {
           y = 2                   # both: y=2
           skip                    # live: x, y
         end""",
+    "a formal may be what overlaps a global of another type": """
+        global g: int, h: real
+        overlap g, h
+        proc p(x: real)
+          g = 1                   # both: g=1
+          def x                   # both: -
+        end""",
     "writing a part keeps the rest": """
         proc main()
           local v[], i

@@ -8,6 +8,7 @@ from aliasflow.functional import (
     BitVectorFramework,
     Framework,
     Lattice,
+    closed_form,
     operations_in,
     solve,
 )
@@ -48,6 +49,12 @@ def test_each_kind_of_constants_finds_those_of_the_last(weaker, stronger, flows)
         for few, many in zip(solve(flow, weaker), found, strict=True):
             for (_, some, _), (_, more, _) in zip(few, many, strict=True):
                 assert found.warnings or more is None or some.items() <= more.items()
+
+
+def test_functions_that_are_constructed_again_give_the_same_facts(flows, monkeypatch):
+    kept = [everywhere(solve(flow, "faint")) for flow in flows[:20]]
+    monkeypatch.setattr(closed_form, "_LARGEST_KEPT", -1)
+    assert [everywhere(solve(flow, "faint")) for flow in flows[:20]] == kept
 
 
 def test_liveness_in_main_is_that_of_exposed_uses():
