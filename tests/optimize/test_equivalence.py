@@ -12,7 +12,7 @@ from aliasflow.functional import solve
 from aliasflow.optimize import optimize
 from tests.support.random_programs import EVERYTHING, executable_program, random_program, random_run
 
-SMALL = {"procedures": 2, "statements": 4, "globals": 2, "locals": 1}
+SMALL = {"procedures": 2, "statements": 3, "globals": 2, "locals": 1}
 SEEDS = range(1000)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import combinations
 from operator import or_
 from typing import TYPE_CHECKING, NamedTuple
@@ -131,6 +131,7 @@ class ParameterAliases:
         self._stands_for = _paths(program)
         self._together = self._simultaneous()
         self._tables: dict[str, dict[Variable, set[Variable]]] = {}
+        self._shared_with_formals = lru_cache(1)(self._find_shared)
 
     def vpa(self, procedure: str, variable: str | Variable) -> tuple[Variable, ...]:
         """The formals of a procedure that count as modified, or used, whenever the variable is."""
@@ -156,12 +157,25 @@ class ParameterAliases:
 
         VPA holds only formals. This adds the globals that they may stand for.
         """
-        variables, table = list(variables), self.table(procedure)
-        found = {y for x in variables for y in table.get(x, ())}
-        found.update(y for x in variables for y in self._stands_for.get(x, ()) if y.owner is None)
+        given, table = set(variables), self.table(procedure)
+        found = {y for x in table.keys() & given for y in table[x]}
+        for x in given.intersection(procedure.formals):
+            found.update(y for y in self._stands_for.get(x, ()) if y.owner is None)
         if procedure.name in self._past_the_book:
-            found.update(self._sharing.aliases(procedure, variables))
+            overlaps = self.program.scope(procedure).overlaps
+            overlapping = {y for x in overlaps.keys() & given for y in overlaps[x]}
+            found |= overlapping
+            # Every other pair has a reference formal in it, and those are few.
+            for x, aliases in self._shared_with_formals(procedure).items():
+                if x in given or x in overlapping:
+                    found |= aliases
+                elif not aliases.isdisjoint(given):
+                    found.update([x, *overlaps.get(x, ())])
         return found
+
+    def _find_shared(self, procedure: Procedure) -> dict[Variable, set[Variable]]:
+        formals = (x for host in self.program.scope(procedure).chain for x in host.formals)
+        return {x: set(self._sharing.aliases(procedure, [x])) for x in formals if x.by_reference}
 
     def _simultaneous(self) -> dict[Variable, set[Variable]]:
         """The pairs of formals that one call may make aliases: directVPA and propVPA."""

@@ -162,11 +162,15 @@ class Summaries:
         return vector | self._vectors.of(procedure, self._aliases.other_names(procedure, killed))
 
     def _for_callers(self, wanted: Property, procedure: Procedure, vector: bitarray) -> bitarray:
-        vpa = self._aliases.table(procedure) if self._aliases else {}
-        overlaps = self.program.scope(procedure).overlaps
-        if not wanted.must and (vpa or overlaps):
+        if not wanted.must:
+            vpa = self._aliases.table(procedure) if self._aliases else {}
+            # A local is dropped here, but not the outer variable that it overlaps.
+            overlaps = self.program.scope(procedure).overlaps
+            own = {x: overlaps[x] for x in procedure.variables if x in overlaps}
             # (8.5)  MayKill = Kill ∪ ⋃ MayKill(c) ∪ {y | y ∈ VPA(x), x ∈ MayKill}
-            found = self._vectors.members(procedure, vector)
-            found = closure(found, lambda x: [*vpa.get(x, ()), *overlaps.get(x, ())])
-            vector = self._vectors.of(procedure, found)
+            found = self._vectors.members(
+                procedure, vector & self._vectors.of(procedure, {*vpa, *own})
+            )
+            found = closure(found, lambda x: [*vpa.get(x, ()), *own.get(x, ())])
+            vector = vector | self._vectors.of(procedure, found)
         return vector & self._vectors.outliving(procedure)
