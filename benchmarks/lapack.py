@@ -51,6 +51,8 @@ def main(checkout: str) -> None:
         procedures = json.load(output)["procedures"]
     print(f"{len(files)} files, {len(procedures)} procedures")
     intents(procedures)
+    print("without the procedures that lead to a callee with no source:")
+    intents([procedure for procedure in procedures if not procedure["assumed"]])
     print(f"aliasflow summary: {summary}\naliasflow check: {check}")
     for flags in ((), ("-Wall", "-Wextra")) if shutil.which("gfortran") else ():
         peer = gfortran(files, *flags)

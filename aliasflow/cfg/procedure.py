@@ -73,6 +73,19 @@ class Procedure(Displayed):
         return self.formals + self.locals
 
     @cached_property
+    def names(self) -> Mapping[str, Variable]:
+        """The variable behind each name that it declares: plain, qualified, or a synonym."""
+        names = dict(self.synonyms)
+        for variable in self.variables:
+            names[variable.name] = names[variable.qualified_name] = variable
+        return names
+
+    @cached_property
+    def spellings(self) -> Mapping[Variable, str]:
+        """The first synonym that it has for each variable that has one."""
+        return {variable: name for name, variable in reversed(self.synonyms)}
+
+    @cached_property
     def index(self) -> Mapping[Label, int]:
         """Where in `blocks` each label is."""
         return {block.label: index for index, block in enumerate(self.blocks)}

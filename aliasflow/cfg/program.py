@@ -97,6 +97,21 @@ class Program(Displayed):
         """The names of all that a call may call. One that is not in the program has no source."""
         return call.callees if call.through is None else self.procedure_values.callees(call)
 
+    def without_source(self, name: str) -> tuple[str, ...]:
+        """The procedures with no source that a call of one may lead to, by name."""
+        return tuple(sorted(self._without_source[self.call_graph.rank[name]]))
+
+    @cached_property
+    def _without_source(self) -> list[frozenset[str]]:
+        calls, found = self.call_graph, list[frozenset[str]]()
+        for rank, (members, _) in enumerate(calls.components):
+            callees = {callee for name in members for callee in calls.graph.successors(name)}
+            stated = (name for name in members if self.procedures[name].external)
+            below = {calls.rank[name] for name in callees if name in self} - {rank}
+            missing = frozenset(name for name in callees if name not in self)
+            found.append(missing.union(stated, *(found[lower] for lower in below)))
+        return found
+
     @cached_property
     def procedure_values(self) -> ProcedureValues:
         """Which procedures each variable may hold."""
@@ -124,6 +139,7 @@ class Program(Displayed):
         program = copy(self)
         program.procedures = {**self.procedures, **{new.name: new for new in changed}}
         program._scopes = {}
+        vars(program).pop("_without_source", None)
         if old is None or not self._calls_alike(old, changed[0]):
             for derived in ("procedure_values", "call_graph"):
                 vars(program).pop(derived, None)

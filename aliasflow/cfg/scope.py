@@ -84,13 +84,17 @@ class Scope:
         if variable is None and procedure.language.ignores_case:
             variable = self.get(name.lower())
         if variable is None:
-            known = [name for name in (*self._globals, *self._declared) if name[:2] != "::"]
+            tables = (self._globals, *(host.names for host in self.chain))
+            known = [name for table in tables for name in table if not name.startswith("::")]
             raise unknown_name("variable", name, known, within=procedure.name)
         return variable
 
     def get(self, name: str) -> Variable | None:
         """The variable with exactly this plain or qualified name, if there is one."""
-        return self._declared.get(name) or self._globals.get(name)
+        for procedure in self.chain:
+            if name in procedure.names:
+                return procedure.names[name]
+        return self._globals.get(name)
 
     def sees(self, variable: Variable) -> bool:
         """Whether the variable exists here, even if its plain name is shadowed."""
@@ -112,7 +116,8 @@ class Scope:
         """The name that means the variable here: the source's own, unless that is shadowed."""
         if variable.owner == self.chain[0].name:
             return variable.name
-        name = self._synonyms.get(variable, variable.name)
+        synonyms = (host.spellings[variable] for host in self.chain if variable in host.spellings)
+        name = next(synonyms, variable.name)
         return name if self.get(name) is variable else variable.qualified_name
 
     @cached_property
@@ -125,17 +130,3 @@ class Scope:
     def own_overlaps(self) -> Overlaps:
         """The same, without the pairs of globals that hold in the whole program."""
         return overlap_table(pair for procedure in self.chain for pair in procedure.overlaps)
-
-    @cached_property
-    def _declared(self) -> dict[str, Variable]:
-        names: dict[str, Variable] = {}
-        for procedure in reversed(self.chain):
-            names.update(procedure.synonyms)
-            for variable in procedure.variables:
-                names[variable.name] = names[variable.qualified_name] = variable
-        return names
-
-    @cached_property
-    def _synonyms(self) -> dict[Variable, str]:
-        pairs = [pair for procedure in self.chain for pair in procedure.synonyms]
-        return {variable: name for name, variable in reversed(pairs)}

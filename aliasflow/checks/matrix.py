@@ -5,13 +5,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from aliasflow.cfg import Program, Role, Variable
+from aliasflow.cfg import Role, Variable
 from aliasflow.checks.conflicts import Conflict, Harm
 from aliasflow.checks.evidence import evidence_for
 from aliasflow.checks.feasibility import Context
 from aliasflow.checks.findings import Step
 from aliasflow.reach import ProcedureFlow
-from aliasflow.reach.recursion import closure
 
 
 class AliasPair(NamedTuple):
@@ -116,16 +115,10 @@ def safe_aliases(
         *map(scope.name_of, formals),
         *(at for at in map(scope.name_of, others) if at in paired),
     ]
-    unseen = callees_without_source(analysis.program, name)
+    unseen = analysis.program.without_source(name)
     return AliasMatrix(
         name, tuple(names), tuple(pairs), unseen, lambda at: scope.name_of(scope[at]), trace
     )
-
-
-def callees_without_source(program: Program, name: str) -> tuple[str, ...]:
-    """The procedures with no source that a call of one may lead to."""
-    below = closure([name], program.call_graph.graph.successors)
-    return tuple(sorted(at for at in below if at not in program or program.procedures[at].external))
 
 
 def _harms(conflict: Conflict) -> bool:

@@ -104,16 +104,20 @@ class Aliasing:
         What an unknown caller may add is sought only `among` some, by default all that are seen.
         """
         near = self._near(variable)
-        if self._loose:
-            names = [variable, *near]
-            if not any(name in self._loose for name in names):
-                among = self._loose
+        if not self._loose:
+            return near
+        overlaps = self._scope.overlaps
+        names = [variable, *near]
+        if loose := [name for name in names if name in self._loose]:
             for other in self._visible() if among is None else among:
-                if other not in near and any(self._loosely(name, other) for name in names):
-                    near[other] = Overlap.UNKNOWN
-                    for further in self._scope.own_overlaps.get(other, ()):
-                        near.setdefault(further, Overlap.UNKNOWN)
-            near.pop(variable, None)
+                storage = (other, *overlaps.get(other, ()))
+                if any(self._loosely(name, at) for name in loose for at in storage):
+                    near.setdefault(other, Overlap.UNKNOWN)
+        for formal in self._loose:
+            if any(self._loosely(formal, name) for name in names):
+                for other in (formal, *overlaps.get(formal, ())):
+                    near.setdefault(other, Overlap.UNKNOWN)
+        near.pop(variable, None)
         return near
 
     def condition(self, variable: str | Variable) -> Condition:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from aliasflow.cfg import UNKNOWN, Procedure
+from aliasflow.cfg import Procedure
 from aliasflow.checks import AliasMatrix, AliasPair, FormalIntent
 from aliasflow.report.findings import step_json, trace_text
-from aliasflow.report.queries import Json, place_json
+from aliasflow.report.queries import Json, assumed_text, place_json
 from aliasflow.report.sources import SourceFiles
 from aliasflow.report.text import heading, printable, styled, table
 
@@ -49,11 +49,7 @@ def matrix_text(
                 yield from trace_text(matrix.trace(pair.first, pair.second), files, "red")
     if all(pair.safe for pair in matrix.pairs):
         yield "  every pair is safe"
-    if matrix.assumed:
-        unseen = ("an unknown procedure" if name == UNKNOWN else name for name in matrix.assumed)
-        yield styled(
-            f"  assumed effects count for these, with no source: {', '.join(unseen)}", "dim"
-        )
+    yield from assumed_text(matrix.assumed)
     yield ""
 
 

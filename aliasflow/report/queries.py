@@ -1,9 +1,9 @@
 """Views of the engine's own answers: summaries, definitions and uses."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from aliasflow.cfg import Position, Role, Variable
+from aliasflow.cfg import UNKNOWN, Position, Role, Variable
 from aliasflow.cfg.blocks import variables_named
 from aliasflow.conditions import Aliasing
 from aliasflow.reach import Answer, Definition, ProcedureFlow, Summary, Use
@@ -84,6 +84,7 @@ def procedure_json(flow: ProcedureFlow, listed: ListedSummaries) -> Json:
         **place_json(procedure.position),
         "exits": list(flow.exits),
         "variables": summaries_json(flow, listed.summaries),
+        "assumed": list(flow.analysis.program.without_source(procedure.name)),
         "unlisted_globals": listed.unlisted,
     }
 
@@ -97,7 +98,17 @@ def procedure_text(flow: ProcedureFlow, listed: ListedSummaries) -> Iterator[str
         yield from summaries_text(flow, listed.summaries)
     if listed.unlisted:
         yield f"  the other {listed.unlisted:,} globals may all be defined, preserved and used"
+    yield from assumed_text(flow.analysis.program.without_source(flow.procedure.name))
     yield ""
+
+
+def assumed_text(names: Sequence[str]) -> Iterator[str]:
+    """Says which procedures with no source a result rests on, if any."""
+    if names:
+        shown = ["an unknown procedure" if name == UNKNOWN else name for name in names[:8]]
+        more = f" and {len(names) - len(shown)} more" if len(names) > len(shown) else ""
+        listed = ", ".join(shown) + more
+        yield styled(f"  assumed effects count for these, with no source: {listed}", "dim")
 
 
 def summaries_text(flow: ProcedureFlow, summaries: Mapping[str, Summary]) -> list[str]:

@@ -6,6 +6,7 @@ from aliasflow.cfg import ENTRY
 from aliasflow.reach import Answer, Definition, Tailored
 from aliasflow.report.queries import (
     Json,
+    assumed_text,
     exactness,
     facts_json,
     place_json,
@@ -50,6 +51,7 @@ def tailored_text(tailored: Tailored) -> Iterator[str]:
     caller, callee = tailored.caller.procedure.name, tailored.callee.procedure.name
     yield heading(f"{caller} calls {callee} under {tailored.condition}", tailored.call.position)
     yield from summaries_text(tailored.caller, tailored.effects)
+    yield from assumed_text(tailored.caller.analysis.program.without_source(callee))
     if tailored.differences:
         yield heading(f"uses in {callee} that the aliasing changes")
         rows = [

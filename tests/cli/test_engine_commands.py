@@ -97,3 +97,10 @@ def test_no_table_of_any_paper_has_a_mismatch():
     }
     assert [table["name"] for table in tables if table["mismatches"] or not table["cells"]] == []
     assert "R(6) bit 7 is 0, printed 1" in aliasflow("tables", "lomet-2").stdout
+
+
+def test_summary_names_the_callees_whose_effects_it_assumes(tmp_path):
+    text = "extern f\nproc p()\n call q()\nend\nproc q()\n call f()\nend\nproc r()\nend\n"
+    (source := tmp_path / "p.flow").write_text(text)
+    assert [at["assumed"] for at in as_json("summary", source)["procedures"]] == [["f"], ["f"], []]
+    assert "with no source: f" in aliasflow("summary", source, "--proc", "p").stdout

@@ -94,3 +94,10 @@ def test_a_formal_that_is_given_very_many_globals_may_be_any_of_their_type():
     calls = "".join(f" call p({name})\n" for name in names[1:])
     text = f"global r: real, {declared}\nproc main()\n{calls}end\nproc p(x: int)\nend"
     assert analyze(parse(text))["p"].actual_callers().condition("x") == MayAliased(*names)
+
+
+def test_partners_are_mutual_through_local_aliasing():
+    text = "global g: int, h: real\noverlap g, h\nproc p(x: real)\n w: def x\nend"
+    p = analyze(parse(text))["p"]
+    assert p.any_caller().condition("g") == MayAliased("x")
+    assert list(p.may_change("w", under=p.any_caller())) == ["g", "h", "x"]
