@@ -8,7 +8,6 @@ from typing import Any
 from aliasflow.cfg import Call, Expression, Variable
 from aliasflow.cfg.expressions import variables_read
 from aliasflow.functional.environments import (
-    Crossing,
     Environment,
     Environments,
     Values,
@@ -33,6 +32,8 @@ class Backward(Environments):
         return dict.fromkeys(outer if unknown else (), self._bottom)
 
     def meet(self, first: Environment, second: Environment) -> Environment:
+        if first == second:
+            return first
         found = second | first
         for variable, value in second.items():
             if found[variable] is not value:
@@ -45,14 +46,17 @@ class Backward(Environments):
     def across(self, step: Step, state: Environment) -> Environment:
         block = step.block
         if isinstance(block, Call):
-            return self._past_call(self._call(step), state)
+            return self._at_worst(step, state)[0]
         demands = self._flow(step, block, state) if block.uses else {}
         state = without(state, self._view.killed([block.defines]))
         self._demand(state, block.uses, demands)
         return state
 
-    def _past_call(self, call: Crossing, state: Environment) -> Environment:
-        return without(state, call.killed) | dict.fromkeys(call.affected, self._bottom)
+    def _at_worst(self, step: Step, state: Environment) -> tuple[Environment, frozenset[Variable]]:
+        """The state before a call if it demands all of what it may use, and those variables."""
+        used = self._view.reached(effect.used for effect in step.effects)
+        killed = self._view.killed(effect.killed for effect in step.effects)
+        return without(state, killed) | dict.fromkeys(used, self._bottom), used
 
     def _demand(
         self, state: Environment, used: Iterable[Variable], demands: Mapping[Variable, Any]
@@ -64,41 +68,27 @@ class Backward(Environments):
                 if asked != self._top:
                     state[name] = self._meet(state[name], asked) if name in state else asked
 
-    def _prepare(self, step: Step) -> Crossing:
-        affected = self._view.reached(effect.used for effect in step.effects)
-        killed = self._view.killed(effect.killed for effect in step.effects)
-        if step.link is None:
-            return Crossing(affected, killed, [], [], [])
-        binding = step.link.binding
-        bound = [
-            (formal, actual)
-            for formals in (binding.whole, binding.parts)
-            for actual in formals
-            for formal in formals[actual]
-        ]
-        return self._linked(
-            step, affected, killed, bound, lambda at, actual: at in binding.names(actual)
-        )
-
     def enter(self, step: Step, state: Environment) -> Environment:
-        followed = self._view.followed
-        return {
-            name: state.get(actual, self._bottom)
-            for name, actual in self._call(step).entering
-            if actual in state or actual not in followed
-        }
+        assert step.link is not None
+        callee, binding, *_ = step.link
+        entered = dict.fromkeys(callee.outer - self._view.followed, self._bottom)
+        entered.update((variable, state[variable]) for variable in callee.outer.intersection(state))
+        for bound in (binding.whole, binding.parts):
+            for actual in filter(state.__contains__, bound):
+                entered.update(dict.fromkeys(bound[actual], state[actual]))
+        return entered
 
     def leave(self, step: Step, state: Environment, result: Environment) -> Environment:
-        assert step.link is not None
-        call = self._call(step)
-        state = self._past_call(call, state)
-        for actual, name in call.leaving:
+        link = step.link
+        assert link is not None
+        state, used = self._at_worst(step, state)
+        for actual, name in link.names(used):
             if name in result:
                 state[actual] = result[name]
             else:
                 del state[actual]
-        for assignment, flow in call.copies:
-            formal = self._sparse((at, result.get(at, self._top)) for at in assignment.defines)
+        for assignment, flow in self._copies(step, link):
+            formal = {at: result[at] for at in assignment.defines if at in result}
             self._demand(state, assignment.uses, flow(self._reader(formal)))
-        self._demand(state, variables_read(*step.link.locators), {})
+        self._demand(state, variables_read(*link.locators), {})
         return state

@@ -151,7 +151,7 @@ class BitVectors:
             {formal: actual for actual in bound for formal in bound[actual]}
             for bound in (binding.whole, binding.parts)
         )
-        whole.update((at, at) for at in callee.variables if binding.shares(at))
+        whole.update((at, at) for at in callee.variables if at in callee.outer)
         leaving = entering = theirs.matched(self._universe, whole)
         unmatched = zeros(len(theirs.facts))
         if not self._must:

@@ -6,15 +6,14 @@ any one of the callee's names for a variable answers for it.
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 from aliasflow.cfg import RETURN, Assign, Expression, Variable
-from aliasflow.functional.frameworks import Framework, Lattice, Pef, PrimaryFramework, Statement
+from aliasflow.functional.frameworks import Framework, Lattice, PrimaryFramework, Statement
 from aliasflow.functional.pefs import Component, Components
-from aliasflow.functional.routes import Step
+from aliasflow.functional.routes import Link, Step
 from aliasflow.functional.views import View
 
 Environment: TypeAlias = dict[Variable, Any]
@@ -60,20 +59,7 @@ def _nothing_known(value_of: object) -> Mapping[Variable, Any]:
     return {}
 
 
-class Crossing(NamedTuple):
-    """A call, with its aliases and parameters worked out."""
-
-    affected: frozenset[Variable]
-    """Forward, what it may define. Backward, what it may use."""
-    killed: frozenset[Variable]
-    entering: list[tuple[Variable, Variable]]
-    """The callee's variables that take the value of one of the caller's, with that one."""
-    leaving: list[tuple[Variable, Variable]]
-    """The affected variables that the callee has a name for, with that name."""
-    copies: list[tuple[Assign, _Flow]]
-
-
-class Environments(ABC):
+class Environments:
     """What the two directions share of `Transfer`."""
 
     def __init__(self, view: View, values: Values, omitted: Hashable) -> None:
@@ -83,11 +69,11 @@ class Environments(ABC):
         self._meet = values.lattice.meet
         self._omitted = omitted
         self._flows: dict[Step, _Flow] = {}
-        self._calls: dict[Step, Crossing] = {}
+        self._assignments: dict[Step, list[tuple[Assign, _Flow]]] = {}
 
     def _identity(self, variables: Iterable[Variable]) -> Environment:
         assert self._values.components is not None
-        return {variable: self._values.components.of(Pef(variable)) for variable in variables}
+        return {variable: self._values.components.identity(variable) for variable in variables}
 
     def top(self) -> Environment:
         return {}
@@ -131,35 +117,13 @@ class Environments(ABC):
             self._flows[step] = self._values.flow_of(block)
         return self._flows[step](self._reader(state))
 
-    def _call(self, step: Step) -> Crossing:
-        if step not in self._calls:
-            self._calls[step] = self._prepare(step)
-        return self._calls[step]
-
-    @abstractmethod
-    def _prepare(self, step: Step) -> Crossing:
-        """Work out a call once, for all the states that will cross it."""
-
-    def _linked(
-        self,
-        step: Step,
-        affected: frozenset[Variable],
-        killed: frozenset[Variable],
-        bound: Iterable[tuple[Variable, Variable]],
-        whole: Callable[[Variable, Variable], bool],
-    ) -> Crossing:
-        """`bound` formals take their actuals' values, and the `whole` ones give theirs back."""
-        assert step.link is not None
-        callee, binding, *_ = step.link
-        entering = [*bound, *((at, at) for at in callee.variables if binding.shares(at))]
-        leaving = {at: name for name, at in entering if at in affected and whole(name, at)}
-        block = step.block
-        assignments = (
-            Assign(block.label, (RETURN,), formal, argument, True, block.position)
-            for formal, argument in step.link.copies
-        )
-        copies = [(assignment, self._values.flow_of(assignment)) for assignment in assignments]
-        return Crossing(affected, killed, entering, list(leaving.items()), copies)
+    def _copies(self, step: Step, link: Link) -> list[tuple[Assign, _Flow]]:
+        """`formal = argument` for each argument that is copied, with its flow function."""
+        if step not in self._assignments:
+            label, position = step.block.label, step.block.position
+            made = (Assign(label, (RETURN,), *copy, True, position) for copy in link.copies)
+            self._assignments[step] = [(at, self._values.flow_of(at)) for at in made]
+        return self._assignments[step]
 
 
 def without(state: Environment, variables: frozenset[Variable]) -> Environment:

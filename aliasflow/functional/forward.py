@@ -7,7 +7,6 @@ from typing import Any
 
 from aliasflow.cfg import Branch, Call, Expression, Role, Variable
 from aliasflow.functional.environments import (
-    Crossing,
     Environment,
     Environments,
     Values,
@@ -51,7 +50,7 @@ class Forward(Environments):
     def across(self, step: Step, state: Environment) -> Environment | None:
         block = step.block
         if isinstance(block, Call):
-            return without(state, self._call(step).affected)
+            return without(state, self._defined(step))
         if isinstance(block, Branch) and self._values.decide is not None:
             outcome = self._values.decide(block.test, self._reader(state))
             return state if outcome is None or bool(outcome) == step.outcome else None
@@ -81,34 +80,28 @@ class Forward(Environments):
     def _weaken(self, state: Environment, variable: Variable, value: Any) -> None:
         self._set(state, variable, self._meet(state.get(variable, self._bottom), value))
 
-    def _prepare(self, step: Step) -> Crossing:
-        affected = self._view.reached(effect.defined for effect in step.effects)
-        if step.link is None:
-            return Crossing(affected, frozenset(), [], [], [])
-        whole = step.link.binding.whole
-        bound = [
-            (at, actual)
-            for actual in whole
-            for at in whole[actual]
-            if at.aggregate == actual.aggregate
-        ]
-        call = self._linked(step, affected, frozenset(), bound, lambda name, actual: True)
-        # A function's result starts with no value, whatever the caller's variable holds.
-        name = step.link.callee.procedure.name
-        entering = [
-            at for at in call.entering if at[0].role is not Role.RESULT or at[0].owner != name
-        ]
-        return call._replace(entering=entering)
+    def _defined(self, step: Step) -> frozenset[Variable]:
+        return self._view.reached(effect.defined for effect in step.effects)
 
     def enter(self, step: Step, state: Environment) -> Environment:
-        call = self._call(step)
-        entered = {name: state[actual] for name, actual in call.entering if actual in state}
-        for assignment, flow in call.copies:
+        link = step.link
+        assert link is not None
+        entered = {variable: state[variable] for variable in link.callee.outer.intersection(state)}
+        for actual, formals in link.binding.whole.items():
+            for formal in formals if actual in state else ():
+                # A function's result starts with no value, whatever the caller's variable holds.
+                if formal.role is not Role.RESULT and formal.aggregate == actual.aggregate:
+                    entered[formal] = state[actual]
+        for assignment, flow in self._copies(step, link):
             (formal,) = assignment.defines
             self._set(entered, formal, flow(self._reader(state)).get(formal, self._bottom))
         return entered
 
     def leave(self, step: Step, state: Environment, result: Environment) -> Environment:
-        call = self._call(step)
-        returned = {actual: result[name] for actual, name in call.leaving if name in result}
-        return without(state, call.affected) | returned
+        assert step.link is not None
+        defined = self._defined(step)
+        state = without(state, defined)
+        for actual, name in step.link.names(defined):
+            if name in result and name.aggregate == actual.aggregate:
+                state[actual] = result[name]
+        return state

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
+from functools import cache
 from typing import Any, NamedTuple
 
 from aliasflow.cfg import Variable
@@ -24,6 +25,7 @@ class Components:
         self._bits = bits
         self.top = Component(values.top)
         self.bottom = Component(values.bottom)
+        self.identity = cache(lambda variable: self.of(Pef(variable)))
 
     def of(self, term: Pef | Hashable) -> Component:
         """The component that is one pef, or φ_z for a value z."""
@@ -63,6 +65,8 @@ class Components:
 
     def compose(self, second: Component, first: Callable[[Variable], Component]) -> Component:
         """(8.13) f₃^x = ⊓ f₂^(y→x) ∘ f₁^(z→y) over all y and z, where `first(y)` is f₁^y."""
+        if not second.pefs:
+            return second
         found = None if second.constant == self._values.top else Component(second.constant)
         for outer in second.pefs:
             inner = first(outer.source)

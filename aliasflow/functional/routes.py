@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from aliasflow.cfg import ENTRY, Block, Expression, Variable
@@ -24,6 +24,12 @@ class Link(NamedTuple):
     """The formals that get a value, not the caller's storage."""
     locators: Sequence[Expression]
     """What is evaluated only to find the callee, or a part that is passed."""
+
+    def names(self, variables: frozenset[Variable]) -> Iterator[tuple[Variable, Variable]]:
+        """Each of some of the caller's variables that the callee has a name for, with one name."""
+        outer, whole = self.callee.outer, self.binding.whole
+        yield from ((variable, variable) for variable in variables & outer)
+        yield from ((at, whole[at][-1]) for at in whole if at in variables and at not in outer)
 
 
 class Step:

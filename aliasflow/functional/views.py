@@ -25,6 +25,7 @@ class View:
         self.procedure = aliasing.procedure
         self.variables = variables
         self.followed = frozenset(variables)
+        self.outer = self.followed.difference(self.procedure.variables)
         self.partners: dict[Variable, dict[Variable, bool]] = {}
         """The followed variables that may share storage, and whether they certainly are one."""
         self._same: dict[Variable, list[Variable]] = {}
@@ -68,19 +69,24 @@ class View:
         """The followed variables that may share storage with any in some groups."""
         found = []
         for group in filter(None, groups):
+            if isinstance(group, tuple):
+                found.append(self._widened(group))
+                continue
+            # A callee's effect on the globals is a set, which all its calls share.
             if group not in self._reached:
-                direct = self._within(group)
-                aliases = [self.partners[at].keys() for at in direct if at in self.partners]
-                unfollowed = any(at not in direct for at in group)
-                self._reached[group] = direct.union(
-                    self._near_globals if unfollowed else (), *aliases
-                )
+                self._reached[group] = self._widened(group)
             found.append(self._reached[group])
         return found[0] if len(found) == 1 else frozenset().union(*found)
 
+    def _widened(self, group: Rows) -> frozenset[Variable]:
+        direct = self._within(group)
+        aliases = [self.partners[at] for at in direct if at in self.partners]
+        unfollowed = any(at not in direct for at in group)
+        return direct.union(self._near_globals if unfollowed else (), *aliases)
+
     def killed(self, groups: Iterable[Rows]) -> frozenset[Variable]:
         """The followed variables that certainly are one of those in some groups."""
-        direct = frozenset[Variable]().union(*map(self._within, groups))
+        direct = frozenset[Variable]().union(*map(self._within, filter(None, groups)))
         return direct.union(*(self._same[at] for at in direct if at in self._same))
 
     def _within(self, group: Rows) -> frozenset[Variable]:
