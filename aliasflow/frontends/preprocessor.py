@@ -137,7 +137,7 @@ class Preprocessor:
         paths = (folder / spelling for spelling in (name, name.lower()) for folder in folders)
         file = next((os.path.normpath(path) for path in paths if os.path.isfile(path)), None)  # noqa: PTH113
         if file is None:
-            message = f"include file {name!r} is missing, so undeclared names may be globals"
+            message = f"include file {name!r} is missing, so it may declare and do anything"
             self.missing.setdefault(name, Notice(f"{message}; give its folder with -I", position))
             yield position.file, position.line, "      include ''"
             return

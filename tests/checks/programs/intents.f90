@@ -116,3 +116,17 @@ subroutine s(k, a, *)
   if (k == 0) return 1 ! expect intent-out-unset
   a = 1
 end
+! === cases that cover every value
+subroutine s(flag, k, r, q)
+  logical flag
+  real, intent(out) :: r, q
+  select case (flag)
+  case (.false.); r = 1
+  case (.true.); r = 2
+  end select
+  select case (k)
+  case (:-1); q = 1
+  case (1:); q = 2
+  case (0); q = 3
+  end select
+end

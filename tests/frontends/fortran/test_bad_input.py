@@ -104,6 +104,33 @@ def test_a_missing_include_gets_one_warning_and_may_declare_common(tmp_path):
     assert flags(program, "t", "x")[:2] == (True, True)
 
 
+def test_a_missing_include_may_hold_statements_unless_a_declaration_follows():
+    program = fortran(
+        *("subroutine s(x)", "real x", "include 'gone.h'", "data k /1/", "end"),
+        *("subroutine t(x)", "include 'gone.h'", "real x", "x = 1", "end"),
+        *(
+            "subroutine u(x)",
+            "call v",
+            "contains",
+            "subroutine v",
+            "include 'gone.h'",
+            "end",
+            "end",
+        ),
+    )
+    assert flags(program, "s", "x") == flags(program, "u", "x") == (True, True, True)
+    assert flags(program, "t", "x") == (True, False, False)
+
+
+def test_a_missing_include_may_begin_a_main_program():
+    program = fortran("include 'gone.h'", "print *, x", "end")
+    assert flags(program, "main", "x")[0]
+
+
+def test_a_stray_quote_hides_no_name_of_an_unread_statement():
+    assert flags(fortran("subroutine s(x, i)", "read (5'i) x", "end"), "s", "i")[2]
+
+
 def test_a_routine_defined_twice_gets_one_warning_and_calls_reach_both():
     program = fortran(
         *("subroutine s(a)", "a = 1", "end", "subroutine s(a)", "print *, a", "end"),

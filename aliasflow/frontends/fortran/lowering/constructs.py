@@ -153,7 +153,7 @@ def _select(body: Body, begin: Begin) -> Handler:
         selector = place(body, operand) if is_ranked else _associated(body, operand)
         body.primitive(locators(selector))
     done, default, following = Mark(), Mark(), Mark()
-    has_default = False
+    has_default = has_case = False
     body.code.jump(following, body.position)
     with body.inner_scope() as scope:
         while isinstance(clause := (yield), Clause):
@@ -161,7 +161,10 @@ def _select(body: Body, begin: Begin) -> Handler:
             if clause.operands or clause.type or has_default:
                 body.code.place(following)
                 following = Mark()
-                body.branch(_matches(body, selector, clause), (NEXT, following))
+                # Cases cannot overlap, so a second one has the only logical value that is left.
+                is_last = has_case and begin.kind == "select" and selector.type.base == "logical"
+                body.branch(1 if is_last else _matches(body, selector, clause), (NEXT, following))
+                has_case = True
             else:
                 body.code.place(default)
                 has_default = True
@@ -184,8 +187,13 @@ def _matches(body: Body, selector: Value, clause: Clause) -> Expression:
         )
         if not all(at is chosen or isinstance(at, int) for at in (low, high)):
             return NOTHING
-        within = Operation("and", (Operation("<=", (low, chosen)), Operation("<=", (chosen, high))))
-        tests.append(within if isinstance(case, Range) else Operation("==", (chosen, low)))
+        above, below = Operation("<=", (low, chosen)), Operation("<=", (chosen, high))
+        if not isinstance(case, Range):
+            tests.append(Operation("==", (chosen, low)))
+        elif lower is None or upper is None:
+            tests.append(below if lower is None else above)
+        else:
+            tests.append(Operation("and", (above, below)))
     if selector.type not in (INTEGER, LOGICAL) or selector.rank != 0 or not tests:
         return NOTHING
     while len(tests) > 1:  # a balanced tree is shallow, however many the cases

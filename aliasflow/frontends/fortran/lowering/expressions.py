@@ -248,6 +248,7 @@ def _expansion(
     body.expanded = body.expanded + 1 if body.formula_depth else 0
     depth = body.formula_depth + function.depth
     if depth > limits.NESTING_DEPTH or body.expanded > _EXPANSIONS_IN_A_REFERENCE:
+        body.expanded = _EXPANSIONS_IN_A_REFERENCE
         everything = (syntax, tuple(function.scope.symbols))
         return misread(body, everything, "statement functions nest too deeply")
     values = [body.target(actual.value) for actual in actuals]

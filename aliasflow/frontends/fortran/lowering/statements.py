@@ -14,7 +14,7 @@ from aliasflow.frontends.fortran.lowering.intrinsics import intrinsic_subroutine
 from aliasflow.frontends.fortran.lowering.pointers import resolve_pointers
 from aliasflow.frontends.fortran.lowering.scopes import enter_block, enter_scope
 from aliasflow.frontends.fortran.lowering.transfers import transfer
-from aliasflow.frontends.fortran.lowering.unread import misread, unread
+from aliasflow.frontends.fortran.lowering.unread import misread, missing_include, unread
 from aliasflow.frontends.fortran.names.symbols import Routine
 from aliasflow.frontends.fortran.syntax.nodes import (
     Action,
@@ -117,10 +117,8 @@ class _Statements:
             body.code.place(self._entry)
         elif isinstance(statement, Unread):
             unread(body, statement.words)
-        elif isinstance(statement, Marker) and self._executing:
-            # A missing include may hold any statements at all.
-            scope = body.routine.scope
-            unread(body, (*scope.symbols, *sorted(scope.unit.labels), "return"))
+        elif isinstance(statement, Marker):
+            missing_include(body)
         body.flush()
 
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from aliasflow.cfg import NEXT, Mark, Part
+from aliasflow.cfg import NEXT, Expression, Mark, Part
 from aliasflow.cfg.assembler import Destination
+from aliasflow.cfg.expressions import variables_read
 from aliasflow.frontends.fortran.lowering.body import Body
 from aliasflow.frontends.fortran.lowering.effects import Effects
 from aliasflow.frontends.fortran.lowering.expressions import evaluate, place
@@ -35,6 +36,8 @@ def transfer(body: Body, action: Action) -> None:
     results = _specifiers(body, action, specifiers, effects)
     controls = list(effects.uses)
     _items(body, action.keyword, action.items, effects)
+    if action.keyword in _INPUT and any(variable.aggregate for variable in effects.written):
+        _read_on(controls, effects)
     for value, certain in results:
         effects.write(value, certain=certain)
     onward: list[Destination] = [done, *jumps]
@@ -93,12 +96,22 @@ def _specifiers(
             value = place(body, syntax)
             internal = name == "unit" and keyword in ("write", "encode")
             if internal and value.type.base == "character":
+                # It fills as the items are read, which matters if one of them is an alias of it.
+                effects.write(value, certain=False)
+                effects.lay_down()
                 results.append((value, value.rank == 0 and keyword == "write"))
                 continue
             effects.read(value)
             if keyword in _COUNTERS or (internal and _may_be_buffer(keyword, value)):
                 results.append((value, False))
     return results
+
+
+def _read_on(controls: list[Expression], effects: Effects) -> None:
+    """An internal file and a format are still being read once the first items are set."""
+    if texts := [variable for variable in variables_read(*controls) if variable.aggregate]:
+        effects.lay_down()
+        effects.uses += texts
 
 
 def _may_be_buffer(keyword: str, unit: Value) -> bool:

@@ -12,6 +12,7 @@ from aliasflow.frontends.fortran.names.symbols import (
     Indirect,
     Namelist,
     Routine,
+    Scope,
     Value,
 )
 from aliasflow.frontends.fortran.syntax.nodes import descendants
@@ -34,6 +35,16 @@ def unread(body: Body, words: Sequence[str]) -> Value:
             given.update((at, None) for at in (value.pointer, value.expression) if at is not None)
     body.unknown_call((at for at in given if not isinstance(at, int) and at != NOTHING), words)
     return ANYTHING
+
+
+def missing_include(body: Body) -> None:
+    """An include file that was not found may hold any statements at all."""
+    names: list[str] = []
+    scope: Scope | None = body.scope
+    while scope is not None and scope.routine is not None:  # unknown code reaches globals anyway
+        names += scope.symbols
+        scope = scope.host
+    unread(body, (*names, *sorted(body.routine.scope.unit.labels), "return", "exit"))
 
 
 def _meanings(body: Body, word: str) -> list[Value]:

@@ -38,7 +38,7 @@ _END = re.compile(
     rf"|subroutine|function|program|module|submodule|procedure)(?:{NAME})?(?:\(.*\))?)?"
 )
 _OLD_PRINT = re.compile(r"type[*\d']")
-_WORD = re.compile(rf"'(?:'|..)|({NAME}|\d+)")
+_WORD = re.compile(rf"'(?:'|[0-9a-f]{{2}})|({NAME}|\d+)")
 # What an unreadable statement still tells of the structure around it.
 _OUTLINES: tuple[tuple[re.Pattern[str], type[Begin | Clause], str], ...] = (
     (re.compile(r"if\(.*then$"), Begin, "if"),

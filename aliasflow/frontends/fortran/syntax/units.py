@@ -90,6 +90,8 @@ class UnitBuilder:
         self.unread: list[Notice] = []
         self._open: list[_Open] = []
         self._previous = Position()
+        self._loose_include: Position | None = None
+        """A missing include after the last unit. It may begin a main program with no heading."""
 
     def read(self, statements: Iterable[SourceStatement]) -> None:
         """Take in all of a file's statements."""
@@ -111,9 +113,10 @@ class UnitBuilder:
                 self._begin_unit(header, position)
                 return
             if text.startswith("include'") and top is None:
+                self._loose_include = position
                 return
         parsed = self._parse(position, spaced, text, top)
-        top = top or self._begin_unit(Header("program", "main"), position)
+        top = top or self._begin_main(position)
         if parsed.applied and not any(_binds_names(begin) for _, begin in top.constructs):
             top.scope.applied |= parsed.applied
         if parsed.labels:
@@ -174,7 +177,15 @@ class UnitBuilder:
         else:
             host.unit.contained.append(unit)
         self._open.append(_Open(unit))
+        self._loose_include = None
         return self._open[-1]
+
+    def _begin_main(self, position: Position) -> _Open:
+        include = self._loose_include
+        top = self._begin_unit(Header("program", "main"), position)
+        if include is not None:
+            self._place(top, include, "", Marker("include"))
+        return top
 
     def _take_labelled(
         self, top: _Open, position: Position, label: str, statements: tuple[Statement, ...]
@@ -206,8 +217,11 @@ class UnitBuilder:
         elif statement == Marker("contains"):
             top.contains = True
         elif isinstance(statement, Marker | TypeDefinition):
+            _drop_includes(top.unit)
             top.group, top.members = (position, statement), []
         else:
+            if top.scope.incomplete and not _is_data(statement):
+                _drop_includes(top.unit)
             top.scope.specification.append((position, statement))
 
     def _place_in_group(self, top: _Open, position: Position, statement: Statement) -> None:
@@ -276,6 +290,16 @@ def leaves(statement: Leave, construct: Begin) -> bool:
 
 def _binds_names(construct: Begin) -> bool:
     return construct.kind in ("associate", "selecttype")
+
+
+def _is_data(statement: Statement) -> bool:
+    return isinstance(statement, Declaration) and "data" in statement.attributes
+
+
+def _drop_includes(unit: Unit) -> None:
+    """The missing includes just before a declaration can hold no executable statement."""
+    while unit.body and unit.body[-1][1:] == ("", Marker("include")):
+        unit.body.pop()
 
 
 def _append(unit: Unit, line: Line) -> None:

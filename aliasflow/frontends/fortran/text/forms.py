@@ -22,7 +22,8 @@ _MARGIN = 6
 _WIDEST_CARD = 132
 _TAB_MARGIN = re.compile(r"([ \d]{0,5})\t([1-9]?)")
 _SEQUENCE_NUMBER = re.compile(r" *(?:\w[\w ./-]{0,6})?\d|[\w ]{8}")
-_FORMAT = re.compile(r"\s*format\s*\((?![\w\s,+*-]*\)\s*=)", re.IGNORECASE)
+_SUBSCRIPTS = r"\((?:[\w\s,:+*-]|\([\w\s,:+*-]*+\))*+\)\s*"
+_FORMAT = re.compile(rf"\s*format\s*(?=\()(?!(?:{_SUBSCRIPTS}){{1,2}}=)", re.IGNORECASE)
 _HOLLERITH = r"(?:[(),/=.]|\d\s*\*)\s*(\d{1,4}) *[hH]"
 _HAS_HOLLERITH = re.compile(r"\d *[hH]")
 _NEEDS_MASK = re.compile(r"""['"!]|\d *[hH]""")

@@ -105,3 +105,10 @@
       CALL APPLY(BUMP, X)
       X = SQRT(X)                         !! calls: sqrt
       END
+
+      SUBROUTINE NAMED(FORMAT, K)         !! format: dp
+      CHARACTER*9 FORMAT(2)
+      INTEGER K(2)
+   10 FORMAT(K(1))(1:2) = 'AB'
+   20 FORMAT(5HF(X)=, I5)
+      END
