@@ -44,7 +44,7 @@ class Accesses:
     """The reads and writes on all live paths, even those that stop.
 
     With `assumed`, they include all that may happen: the effects of code with no source, of
-    procedure values and of local aliasing. Without, only statements and declared intents count.
+    procedure values and of local aliasing. Without, only statements and INTENT(OUT) count.
     """
 
     def __init__(self, engine: Engine, *, assumed: bool) -> None:
@@ -123,10 +123,9 @@ class Accesses:
     def _gather(self, body: Body, access: Access) -> Touched:
         procedure = body.procedure
         if procedure.external and not self.assumed:
-            stated = [Intent.IN] if access is Access.READ else [Intent.OUT, Intent.INOUT]
-            return self.outliving(
-                procedure, [tuple(at for at in procedure.formals if at.intent in stated)]
-            )
+            # An INTENT allows an access, and does not show one. But OUT itself discards a value.
+            lost = tuple(at for at in procedure.formals if at.intent is Intent.OUT)
+            return self.outliving(procedure, [lost] if access is Access.WRITE else [])
         groups: set[Group] = set()
         widened = self.assumed and bool(self.program.scope(procedure).overlaps)
         for arc in body.arcs:
@@ -140,6 +139,12 @@ class Accesses:
 
 def _own(block: Primitive | Assign | Branch, access: Access) -> Group:
     return block.uses if access is Access.READ else block.defines + block.may_define
+
+
+def declared_inputs(procedure: Procedure) -> tuple[Variable, ...]:
+    """The formals of a procedure with no source that must not be one with an INTENT(OUT) formal."""
+    formals = procedure.formals if procedure.external else ()
+    return tuple(at for at in formals if at.by_reference and at.intent in (Intent.IN, Intent.INOUT))
 
 
 def names_for(binding: Binding, variable: Variable) -> tuple[Variable, ...]:

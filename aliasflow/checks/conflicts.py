@@ -6,7 +6,7 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from aliasflow.cfg import Intent, Variable
-from aliasflow.checks.accesses import Access, bound_arcs, names_for
+from aliasflow.checks.accesses import Access, bound_arcs, declared_inputs, names_for
 from aliasflow.checks.feasibility import Context
 from aliasflow.checks.findings import Step
 from aliasflow.checks.ordering import Ordering
@@ -86,7 +86,8 @@ class Conflicts:
             return counts and bool(self.witnesses.first(context, variable, access))
 
         def reaches(pair: Pair) -> bool:
-            counts = (pair.written, Access.WRITE) not in ignoring
+            accesses = (pair.written, Access.WRITE), (pair.other, Access.READ)
+            counts = not any(access in ignoring for access in accesses)
             return counts and self._is_ordered(pair) and bool(self._write_then_read(pair))
 
         return self._worst(Pair(context, first, second), does, reaches)
@@ -98,14 +99,15 @@ class Conflicts:
         self, names: Pair, does: Callable[[Access, Variable], bool], reaches: Callable[[Pair], bool]
     ) -> Conflict | None:
         context, first, second = names
-        found = []
+        found, inputs = [], declared_inputs(self._program.procedures[context.name])
         for one, other in ((first, second), (second, first)):
             pair, written = Pair(context, one, other), does(Access.WRITE, one)
-            if one.intent is Intent.OUT and one.owner == context.name and does(Access.READ, other):
+            discarded = one.intent is Intent.OUT and one.owner == context.name
+            if discarded and (other in inputs or does(Access.READ, other)):
                 found.append(Conflict(Harm.DISCARDED, pair))
             elif written and does(Access.WRITE, other):
                 found.append(Conflict(Harm.BOTH_WRITTEN, pair))
-            elif does(Access.READ, other) and reaches(pair):
+            elif reaches(pair):
                 found.append(Conflict(Harm.WRITE_THEN_READ, pair))
             elif written:
                 found.append(Conflict(Harm.NONE, pair))
@@ -173,6 +175,8 @@ class Conflicts:
         note = f"'{written.name}' is intent(out), so its value is lost on entry"
         writing = [declaration(procedure, written, note)] if discarded else []
         reading = self._access(context, Access.READ, read)
+        if not reading and read in declared_inputs(procedure):
+            reading = [declaration(procedure, read, f"'{read.name}' is intent({read.intent})")]
         return reading and (writing or self._access(context, Access.WRITE, written)) + reading
 
     def _between_blocks(self, pair: Pair) -> list[Step]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from aliasflow.cfg import Assign, Position, Procedure, Variable
+from aliasflow.cfg import Assign, Intent, Position, Procedure, Variable
 from aliasflow.cfg.expressions import base_of
 from aliasflow.checks.accesses import actuals_of, bound_arcs, unsolved
 from aliasflow.checks.findings import Finding, Step
@@ -20,14 +20,14 @@ _SEARCHED_BLOCKS = 200
 
 
 class DeadStores:
-    """Reports the assignments that no use sees, unless an alias hazard is the cause."""
+    """Reports the assignments that no use sees, unless a hazard or an assumption is the cause."""
 
     def __init__(self, analysis: Analysis, hazards: Hazards) -> None:
         self._engine = analysis.engine
         self._program = analysis.program
         self._hazards = hazards
         self._at_risk: dict[str, dict[int, set[Variable]]] = {}
-        """For each call, the variables that a hazard in it, or below it, is about."""
+        """For each call, the variables that a hazard or an assumed kill at or below it is about."""
         self._escaping: dict[str, set[Variable]] = {}
         self._liveness = Liveness(analysis, self._in_hazard)
 
@@ -103,10 +103,12 @@ class DeadStores:
                 )
                 risks.setdefault(arc.block, set()).update(outside)
         self._at_risk[name] = risks
-        old = self._escaping[name]
+        old, procedure = self._escaping[name], self._program.procedures[name]
         self._escaping[name] = {
             at for found in risks.values() for at in found if at.by_reference or at.owner != name
         }
+        if procedure.external:  # that it overwrites an INTENT(OUT) argument unread is only assumed
+            self._escaping[name].update(at for at in procedure.formals if at.intent is Intent.OUT)
         return self._escaping[name] != old
 
 

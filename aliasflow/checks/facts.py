@@ -10,6 +10,8 @@ from aliasflow.conditions.polynomials import polynomial
 
 # Beyond this, a result may have overflowed.
 _LARGEST = 2**31 - 1
+# Facts are copied at each test, so a long chain of tests must not add to them for ever.
+_MOST_FACTS = 200
 _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 
@@ -127,7 +129,7 @@ def _learnt(
     # A range says all that there is to say of a variable and a number, unless they differ.
     plain = isinstance(left, Variable) and isinstance(right, int) and operator != "!="
     named = all(variable.role is not Role.TEMPORARY for variable in variables)
-    if not plain and named and all(map(_is_repeatable, operands)):
+    if not plain and named and len(facts) < _MOST_FACTS and all(map(_is_repeatable, operands)):
         learnt[Comparison(operator, operands, variables)] = TRUE
     return learnt
 

@@ -13,7 +13,15 @@ from bitarray import frozenbitarray
 
 from aliasflow.cfg import Assign, Call, Intent, Part, Procedure, Role, Section, Variable
 from aliasflow.cfg.blocks import variables_named
-from aliasflow.checks.accesses import Access, Accesses, Group, Touched, bound_arcs, unsolved
+from aliasflow.checks.accesses import (
+    Access,
+    Accesses,
+    Group,
+    Touched,
+    bound_arcs,
+    declared_inputs,
+    unsolved,
+)
 from aliasflow.reach.body import Body
 from aliasflow.reach.folded import FoldedLayout
 from aliasflow.reach.recursion import iterate
@@ -96,7 +104,7 @@ class Ordering:
 
     def _orders(self, procedure: Procedure) -> Iterator[_Order]:
         read, written = (self.accesses(procedure.name, access) for access in Access)
-        everything_read = [read.formals, read.outer]
+        everything_read: list[Group] = [read.formals, read.outer, declared_inputs(procedure)]
         # INTENT(OUT) lets a compiler discard the argument's value on entry.
         yield [tuple(at for at in procedure.formals if at.intent is Intent.OUT)], everything_read
         if not procedure.external:

@@ -65,7 +65,6 @@ class Unset:
     """The exposure of each procedure. A caller takes an output's promise at its word."""
 
     def __init__(self, accesses: Accesses, assumed: Ordering) -> None:
-        self._accesses = accesses
         self._assumed = assumed
         self._engine = accesses.engine
         self._program = accesses.program
@@ -96,9 +95,7 @@ class Unset:
     def _update(self, name: str) -> bool:
         old = self._found[name]
         if self._program.procedures[name].external:
-            inputs = self._accesses(name, Access.READ).formals
-            self._found[name] = Exposure(dict.fromkeys(inputs, True), {})
-            return self._found[name] != old
+            return False
         body = self._engine.body(name)
         rows, forward = self._solve(body)
         read: dict[Variable, bool] = {}
@@ -121,8 +118,6 @@ class Unset:
         Most reads are of `inputs`, and those matter only to a finding of a caller's.
         """
         exposed = {at for at in self._found[name].read if _is_input(at) == inputs}
-        if self._program.procedures[name].external:
-            return {variable: [Read(0, variable, True)] for variable in exposed}
         body = self._engine.body(name)
         rows, forward = self._solve(body)
         found: dict[Variable, list[Read]] = {variable: [] for variable in exposed}

@@ -14,11 +14,16 @@ def written_inputs(witnesses: Witnesses, procedure: Procedure) -> Iterator[Findi
     """The inputs that are written. One that is passed on as an input is its callee's to report."""
     name = procedure.name
     written = witnesses.accesses(name, Access.WRITE)
+    procedures = witnesses.accesses.program.procedures
+
+    def enters(inner: Variable) -> bool:
+        return not _is_input(inner) and not (inner.owner and procedures[inner.owner].external)
+
     for formal in procedure.formals:
         if not _is_input(formal) or formal not in written:
             continue
         starts = list(witnesses.sites(Context(name), formal, Access.WRITE))
-        chain = witnesses.chain(starts, Access.WRITE, lambda at: not _is_input(at))
+        chain = witnesses.chain(starts, Access.WRITE, enters)
         if chain:
             promise = f"'{formal.name}' is {stated(formal, Intent.IN)}"
             writer = chain[0].inner and f"'{chain[0].inner[0].name}' writes it"

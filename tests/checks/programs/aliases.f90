@@ -446,3 +446,34 @@ program p
   use m
   i = 1; call s(i, i) ! expect alias-hazard
 end
+! === only intent(out) in an interface is evidence
+module m
+  interface
+    subroutine reads(a); real, intent(in) :: a; end
+    subroutine sets(a); real, intent(out) :: a; end
+    subroutine updates(a, b); real, intent(inout) :: a, b; end
+    subroutine mixes(a, b); real, intent(inout) :: a; real, intent(in) :: b; end
+    subroutine maps(a, b); real, intent(out) :: a; real, intent(inout) :: b; end
+  end interface
+contains
+  subroutine passes(u, v); call maps(u, v); end
+  subroutine wraps(u); call sets(u); end
+  subroutine shows(u, v); u = 1; call reads(v); end
+  !> @param[in] p, q
+  subroutine s(p, q, r, x)
+    real, intent(out) :: r
+    call updates(p, p); call mixes(p, p); call sets(q)
+    call reads(unset); call reads(r); r = 1
+    t = 1; call wraps(t); print *, t
+    call passes(x, x) ! expect alias-hazard
+    call shows(x, x) ! expect alias-nonconforming
+  end
+end
+! === an internal file is written, or read, item by item
+subroutine put(s, t); character(6) s, t; write (s, '(2a)') 'x', t(1:3); end
+subroutine get(s, t); character(6) s, t, u; read (s, '(t5, a2, t1, a2)') t, u; print *, u; end
+subroutine p(s)
+  character(6) s
+  call put(s, s) ! expect alias-hazard
+  call get(s, s) ! expect alias-hazard
+end
