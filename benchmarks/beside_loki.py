@@ -5,6 +5,7 @@ Usage: python benchmarks/beside_loki.py CHECKOUT
 
 import random
 import sys
+from functools import partial
 from pathlib import Path
 
 from lapack_files import lapack_files
@@ -14,29 +15,38 @@ from measure import cpu_seconds
 
 from aliasflow import analyze, load
 
+FILES = 40
+
 
 def ours(files: list[Path]) -> None:
     for flow in analyze(load(files)):
         flow.summaries()
 
 
-def loki(files: list[Path]) -> None:
-    for file in files:
-        for routine in Sourcefile.from_file(file).all_subroutines:
-            with dataflow_analysis_attached(routine):
-                _ = routine.body.defines_symbols, routine.body.uses_symbols
+def loki(file: Path) -> None:
+    for routine in Sourcefile.from_file(file).all_subroutines:
+        with dataflow_analysis_attached(routine):
+            _ = routine.body.defines_symbols, routine.body.uses_symbols
 
 
 def main(checkout: str) -> None:
-    fixed_form = [file for file in lapack_files(Path(checkout)) if file.suffix == ".f"]
-    files = random.Random(0).sample(fixed_form, 40)
-    lines = sum(file.read_bytes().count(b"\n") for file in files)
-    times = {}
-    for tool in (ours, loki):
-        tool(files[:1])  # Neither is charged for importing its parser.
-        times[tool] = cpu_seconds(lambda tool=tool: tool(files))
-        print(f"{tool.__name__}: {times[tool]:.2f} s, {lines / times[tool]:,.0f} lines a second")
-    print(f"aliasflow is {times[loki] / times[ours]:.0f} times faster")
+    candidates = [file for file in lapack_files(Path(checkout)) if file.suffix == ".f"]
+    # Neither is charged for importing its parser.
+    loki(candidates[0])
+    ours(candidates[:1])
+    random.Random(0).shuffle(candidates)
+    times: dict[Path, float] = {}
+    while len(times) < FILES:
+        file = candidates.pop()
+        try:
+            times[file] = cpu_seconds(partial(loki, file))
+        except ValueError:
+            print(f"Loki cannot read {file.name}, which is left out")
+    lines = sum(file.read_bytes().count(b"\n") for file in times)
+    theirs, mine = sum(times.values()), cpu_seconds(partial(ours, list(times)))
+    for name, seconds in (("Loki", theirs), ("aliasflow", mine)):
+        print(f"{name}: {seconds:.2f} s, {lines / seconds:,.0f} lines a second")
+    print(f"aliasflow is {theirs / mine:.0f} times faster")
 
 
 if __name__ == "__main__":
