@@ -77,17 +77,23 @@ def cost(program: Callable[[int], Iterator[str]], size: int) -> Cost:
         return process_cost([sys.executable, "-c", _WORK, path])
 
 
+SIZES = {
+    blocks: 10_000,
+    fortran_statements: 10_000,
+    call_depth: 1000,
+    call_sites: 2000,
+    global_variables: 5000,
+}
+
+
 def main() -> None:
-    sizes = {blocks: 10_000, fortran_statements: 10_000, call_depth: 1000, call_sites: 2000}
-    for program, size in (sizes | {global_variables: 2000}).items():
+    for program, size in SIZES.items():
         empty, small, large = (cost(program, at) for at in (1, size, 10 * size))
         time, memory = (
             (b - zero) / (a - zero) for zero, a, b in zip(empty, small, large, strict=True)
         )
-        name = program.__name__.replace("_", " ")
-        print(
-            f"{name}, {size:,} to {10 * size:,}: time ×{time:.1f}, memory ×{memory:.1f} ({large})"
-        )
+        name = f"{program.__name__.replace('_', ' ')}, {size:,} to {10 * size:,}"
+        print(f"{name}: time ×{time:.1f}, memory ×{memory:.1f} ({large})")
 
 
 if __name__ == "__main__":

@@ -64,7 +64,7 @@ class Storage(NamedTuple):
 
     It only sharpens what `overlaps` says of two variables, from possibly to certainly or not.
 
-    >>> Storage("/work/", offset=8, element=4).offset
+    >>> Storage("/sums/", offset=8, element=4).offset
     8
     """
 

@@ -26,7 +26,6 @@ class Closures:
         self._namesakes: dict[Variable, set[Variable]] = {}
         self.exist = program.procedure_values.has_closures
         self.universe = universe
-        self.all_globals = universe.everything
 
     def reached(
         self, caller: Procedure, call: Call, affected: Callable[[str], Collection[Row]]

@@ -19,6 +19,8 @@ BOUNDARY = -1
 LOCAL = -2
 """In place of an arc: any real one, in the folded form."""
 
+_WIDEST_KEPT = 1024
+
 
 class FoldedLayout:
     """Of n rows, number k has bit k for its hypothetical fact, and bit n + k for its real ones.
@@ -40,31 +42,41 @@ class FoldedLayout:
         self.width = 2 * self.size
         self.boundary = ones(self.size) + zeros(self.size)
         self.index = {row: index for index, row in enumerate(rows)}
+        self._effects = effects.of_arc
+        self._uses = uses
         self._masks: dict[Rows, tuple[bitarray, bitarray] | None] = {(): None}
-        self._preserved: list[bitarray | None] = []
-        self._generated: list[bitarray | None] = []
-        self.preserved: Callable[[int], bitarray | None] = self._preserved.__getitem__
-        self.generated: Callable[[int], bitarray | None] = self._generated.__getitem__
-        for parts in effects.of_arc:
-            preserved = generated = None
-            for effect in parts:
-                if masks := self._masks_of(effect.killed):
-                    preserved = masks[0] if preserved is None else preserved & masks[0]
-                if masks := self._masks_of(effect.used if uses else effect.defined):
-                    generated = masks[1] if generated is None else generated | masks[1]
-            self._preserved.append(preserved)
-            self._generated.append(generated)
+
+    def preserved(self, arc: int) -> bitarray | None:
+        """P(l), or None if it is all ones."""
+        found = None
+        for _, _, killed in self._effects[arc]:
+            if killed and (masks := self._masks_of(killed)):
+                found = masks[0] if found is None else found & masks[0]
+        return found
+
+    def generated(self, arc: int) -> bitarray | None:
+        """D(l), or None if it is all zeros."""
+        found = None
+        for used, defined, _ in self._effects[arc]:
+            if (rows := used if self._uses else defined) and (masks := self._masks_of(rows)):
+                found = masks[1] if found is None else found | masks[1]
+        return found
 
     def _masks_of(self, rows: Rows) -> tuple[bitarray, bitarray] | None:
         """The vectors that kill and generate some rows, if any of them is laid out here."""
         if rows in self._masks:
             return self._masks[rows]
-        half, listed = zeros(self.size), cast("Collection[Row]", rows)
+        masks, half, listed = None, None, cast("Collection[Row]", rows)
         if self._universe is not None:
-            half[len(self.rows) :], listed = self._universe.encode(rows)
-        half[[self.index[row] for row in common(listed, self.index)]] = 1
-        masks = (~(half + half), zeros(self.size) + half) if half.any() else None
-        self._masks[rows] = masks
+            bits, listed = self._universe.encode(rows)
+            half = zeros(len(self.rows)) + bits
+        if (found := [self.index[row] for row in common(listed, self.index)]) or half:
+            half = half or zeros(self.size)
+            half[found] = 1
+            masks = ~(half + half), zeros(self.size) + half
+        # A callee's sets recur. A wide mask for each statement would take quadratic space.
+        if self.size <= _WIDEST_KEPT or not isinstance(rows, tuple):
+            self._masks[rows] = masks
         return masks
 
     def arcs_in(self, row: Row, vector: bitarray) -> list[int]:
