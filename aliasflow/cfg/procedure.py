@@ -12,6 +12,8 @@ from aliasflow.cfg.diagnostics import NOWHERE, InputError, Position, unknown_nam
 from aliasflow.cfg.display import Displayed
 from aliasflow.cfg.variables import Variable
 
+_LINE_DIGITS = 12
+
 
 @dataclass(frozen=True, slots=True)
 class Language:
@@ -130,7 +132,7 @@ class Procedure(Displayed):
 
     def _first_at_line(self, place: object) -> int:
         file, _, digits = str(place).rpartition(":")
-        if not digits.isdecimal():
+        if not (digits.isdecimal() and len(digits) <= _LINE_DIGITS):
             raise unknown_name("label", place, self.index, within=self.name)
         line, ending = int(digits), PurePath(file).parts
         lines: dict[int, int] = {}

@@ -127,7 +127,8 @@ def _files_at(path: Path, on_error: Callable[[InputError], None]) -> list[Path]:
     for folder, subfolders, names in os.walk(path, onerror=unreadable):
         subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
         found = (Path(folder, name) for name in sorted(names) if not name.startswith("."))
-        files += (file for file in found if file.suffix.lower() in _LANGUAGE_OF)
+        # Opening a pipe would wait for ever.
+        files += (at for at in found if at.suffix.lower() in _LANGUAGE_OF and not at.is_fifo())
     if not files:
         raise InputError(f"this folder has no source file ({known})", place)
     return files

@@ -1,6 +1,7 @@
 """Files as people save them give the same program as clean ones, in every language."""
 
 import codecs
+import os
 
 import pytest
 
@@ -53,3 +54,10 @@ def test_languages_mix_and_keep_their_names_apart(tmp_path):
     assert list(program.procedures) == ["caller", "p", "m", "p~2"]
     assert "this one is called p~2" in program.warnings[0].message
     assert not analyze(program)["caller"].summary("v").defined
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_named_pipe_in_a_folder_is_not_opened(tmp_path):
+    os.mkfifo(tmp_path / "pipe.f")
+    (tmp_path / "p.flow").write_text(SAMPLES["p.flow"], encoding="utf-8")
+    assert list(load(tmp_path).procedures) == ["p"]

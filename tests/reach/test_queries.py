@@ -160,6 +160,7 @@ def test_a_line_covers_all_the_blocks_of_its_statement():
         (lambda c: c.reach("G1", after="7", under=Aliased("p1")), "did you mean 'P1'"),
         (lambda c: c.reach("G1", after="top"), "no label 'top' in C"),
         (lambda c: c.reach("G1", after=":99"), "the nearest is on line 12"),
+        (lambda c: c.reach("G1", after="9" * 5000), "no label"),
         (lambda c: c.reach("G1"), "either before= or after="),
         (lambda c: c.summary("G1", exit="retrun"), "did you mean 'return'"),
         (lambda c: c.analysis["c"], "did you mean 'C'"),

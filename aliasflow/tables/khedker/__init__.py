@@ -1,6 +1,12 @@
 """Khedker, Sanyal and Karkare, "Data Flow Analysis: Theory and Practice" (2009), chapter 8."""
 
-from aliasflow.tables.khedker import boundaries, closed_forms, enumerations, parameters, side_effects
+from aliasflow.tables.khedker import (
+    boundaries,
+    closed_forms,
+    enumerations,
+    parameters,
+    side_effects,
+)
 
 TABLES = {
     "khedker-8.2": side_effects.figure_2,
