@@ -1,7 +1,6 @@
 """What a caller learns from the summaries of its callees."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from aliasflow.cfg import Variable
 from aliasflow.claims import DE, PE, UE
@@ -10,11 +9,13 @@ from aliasflow.reach.planning import Planner, Question, questions
 from aliasflow.reach.rows import ANYWHERE, Effect, RowSummary, Verdict
 
 
-class Callees(NamedTuple):
-    """The solved rows, as one caller may see them."""
+class Callees:
+    """The solved rows, as one caller may see them. It is stale once they change."""
 
-    planner: Planner
-    caller: str
+    def __init__(self, planner: Planner, caller: str) -> None:
+        self.planner = planner
+        self.caller = caller
+        self._answers: dict[tuple[str, Variable, frozenset[Variable], str], Verdict] = {}
 
     def summaries(self, callee: str) -> tuple[RowSummary, RowSummary]:
         """A callee's summaries under ∅: of its formals, and of its outer variables."""
@@ -47,4 +48,8 @@ class Callees(NamedTuple):
     def _answer(self, arc: Arc, question: Question) -> Verdict:
         if self.planner.assumes(self.caller, arc.callee):
             return Verdict(used=True, defined=arc.exit != ANYWHERE)
-        return self.planner.verdict(arc.callee, question.name, question.by, arc.exit)
+        # The rows of one set of names all ask the same questions.
+        key = arc.callee, question.name, question.by, arc.exit
+        if key not in self._answers:
+            self._answers[key] = self.planner.verdict(*key)
+        return self._answers[key]
