@@ -13,7 +13,7 @@ from aliasflow.report.queries import (
     summaries_json,
     summaries_text,
 )
-from aliasflow.report.text import heading, printable, table
+from aliasflow.report.text import heading, printable, styled, table
 
 
 def tailored_json(tailored: Tailored) -> Json:
@@ -65,8 +65,17 @@ def tailored_text(tailored: Tailored) -> Iterator[str]:
         yield from table(["use", "reached when unaliased by", "at this call by"], rows)
     else:
         yield printable(f"no use in {callee} sees other definitions than it does unaliased")
+    if _leaves_out_callers(tailored):
+        assumed = f"callers of {caller} outside the program are taken to pass no aliases"
+        yield styled(f"{assumed}; see --callers", "dim")
     yield exactness(tailored.exact)
     yield ""
+
+
+def _leaves_out_callers(tailored: Tailored) -> bool:
+    caller = tailored.caller
+    is_open = caller.procedure.name in caller.analysis.program.procedure_values.open
+    return is_open and tailored.inherited.join(caller.worst_case()) != tailored.inherited
 
 
 def _definitions(answer: Answer[Definition]) -> str:

@@ -104,3 +104,20 @@ def test_summary_names_the_callees_whose_effects_it_assumes(tmp_path):
     (source := tmp_path / "p.flow").write_text(text)
     assert [at["assumed"] for at in as_json("summary", source)["procedures"]] == [["f"], ["f"], []]
     assert "with no source: f" in aliasflow("summary", source, "--proc", "p").stdout
+
+
+def test_tailor_says_when_it_leaves_unknown_callers_out(tmp_path):
+    (source := tmp_path / "p.flow").write_text(
+        "proc p(x, y)\n c: call q(x, y)\nend\nproc q(a, b)\nend"
+    )
+    assert "see --callers" in aliasflow("tailor", source, "--call", "c").stdout
+    unknown = aliasflow("tailor", source, "--call", "c", "--callers", "unknown").stdout
+    assert "under M({a, b})" in unknown
+    assert "see --callers" not in unknown
+
+
+def test_a_flow_file_states_the_effects_of_a_fortran_external(tmp_path):
+    (tmp_path / "p.f90").write_text("subroutine p(x, y)\n call ext(x, y)\nend\n")
+    (tmp_path / "ext.flow").write_text("proc ext(a, b) @external\n use a maydef b\nend\n")
+    (p,) = as_json("summary", tmp_path)["procedures"]
+    assert [variable["defined"] for variable in p["variables"]] == [False, True]

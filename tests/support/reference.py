@@ -13,7 +13,7 @@ class Reference:
         self.results = {}
 
     def summary(self, procedure, names):
-        """({exit: (preserved, defined, used)}, used on any path), where `names` are one variable."""
+        """({exit: (preserved, defined, used)}, used on any path), with `names` as one."""
         key = (procedure.name, frozenset(names))
         if key not in self.results:
             settled = len(self.results)
