@@ -39,12 +39,9 @@ class Request:
     on_file: Callable[[Path], None] = lambda path: None
     """Told of each file that is finished, for a progress bar."""
 
-    def map(
-        self, parse: Callable[[Path], _Parsed], paths: Sequence[Path] | None = None
-    ) -> Iterator[_Parsed]:
+    def map(self, parse: Callable[[Path], _Parsed]) -> Iterator[_Parsed]:
         """`parse` of each good file, in order. With an executor, it and its results are pickled."""
-        paths = self.paths if paths is None else paths
-        guarded = partial(_guarded, parse)
+        paths, guarded = self.paths, partial(_guarded, parse)
         if self.executor is None:
             outcomes: Iterator[_Parsed | InputError] = map(guarded, paths)
         else:

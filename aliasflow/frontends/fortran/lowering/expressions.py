@@ -128,11 +128,11 @@ def _chain(body: Body, chain: Chain) -> Value:
     return value
 
 
-def _gathered(body: Body, items: Iterable[Syntax | None], rank: int = 1) -> Value:
-    """A value of which the model knows only what it reads."""
+def _gathered(body: Body, items: Iterable[Syntax | None]) -> Value:
+    """A list of values, of which the model knows only what it reads."""
     values = [evaluate(body, item) for item in items if item is not None]
     operands = tuple([value.expression for value in values])
-    return Value(Operation(OPAQUE, operands), values[0].type if values else ANY_TYPE, rank)
+    return Value(Operation(OPAQUE, operands), values[0].type if values else ANY_TYPE, 1)
 
 
 def _implied_do(body: Body, loop: ImpliedDo) -> Value:

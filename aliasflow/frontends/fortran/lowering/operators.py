@@ -9,7 +9,7 @@ from aliasflow.frontends.fortran.lowering.candidates import fitting, is_certain,
 from aliasflow.frontends.fortran.lowering.values import combined_rank, is_letter, is_opaque, opaque
 from aliasflow.frontends.fortran.names.constants import arithmetic
 from aliasflow.frontends.fortran.names.symbols import ANY_TYPE, INTEGER, LOGICAL, Type, Value
-from aliasflow.frontends.fortran.syntax.nodes import TOO_DEEP
+from aliasflow.frontends.fortran.syntax.nodes import INEXACT
 
 _ARITHMETIC = {"+": "+", "-": "-", "*": "*", "/": "/", "**": OPAQUE}
 _RELATIONS = {"<": "<", "<=": "<=", ">": ">", ">=": ">=", "==": "==", "/=": "!="}
@@ -25,7 +25,7 @@ def unary(body: Body, operator: str, operand: Value) -> Value:
     if operator == "(":
         copied = isinstance(expression, Variable | Part)
         return Value(Operation("+", (expression,)) if copied else expression, type, rank)
-    if operator != TOO_DEEP and (defined := _defined(body, operator, [operand])):
+    if operator != INEXACT and (defined := _defined(body, operator, [operand])):
         return defined
     if rank == 0 and not is_opaque(expression):
         if operator in ("+", "-") and type.base == "integer":

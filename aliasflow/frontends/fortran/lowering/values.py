@@ -14,7 +14,7 @@ from aliasflow.frontends.fortran.names.symbols import (
     Value,
 )
 
-EXACT_TYPES = (INTEGER, LOGICAL)
+_EXACT_TYPES = (INTEGER, LOGICAL)
 """The types whose arithmetic the model shares."""
 
 
@@ -31,7 +31,7 @@ def opaque(*expressions: Expression) -> Operation:
 def converted(value: Value, to: Type) -> Expression:
     """A value as it arrives in a variable of some type."""
     expression = value.expression
-    if value.rank == 0 and value.type == to and to in EXACT_TYPES and not is_opaque(expression):
+    if value.rank == 0 and value.type == to and to in _EXACT_TYPES and not is_opaque(expression):
         return expression
     return opaque(expression)
 

@@ -18,7 +18,7 @@ from tree_sitter import Language, Node, Parser
 from aliasflow.cfg import limits
 from aliasflow.frontends.fortran.syntax.brackets import NAME, closing
 from aliasflow.frontends.fortran.syntax.nodes import (
-    TOO_DEEP,
+    INEXACT,
     Apply,
     Chain,
     Component,
@@ -229,7 +229,7 @@ def _operation(node: Node, nesting: int, height: int) -> Syntax:
     )
     # Compilers differ on how much of `a / -b * c` the sign covers, so its value is not known.
     signed = any(s in ("*", "/", "**") and at.type == "unary_expression" for s, at in links)
-    return Unary(TOO_DEEP, chain) if height > _MODEL_DEPTH or signed else chain
+    return Unary(INEXACT, chain) if height > _MODEL_DEPTH or signed else chain
 
 
 def _operator(node: Node) -> str:

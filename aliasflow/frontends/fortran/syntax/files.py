@@ -8,7 +8,8 @@ from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from aliasflow.cfg import InputError, Intent, Notice
-from aliasflow.frontends.fortran.syntax.units import Unit, UnitBuilder
+from aliasflow.frontends.fortran.syntax.structure import UnitBuilder
+from aliasflow.frontends.fortran.syntax.units import Unit
 from aliasflow.frontends.fortran.text.forms import (
     MarginError,
     SourceStatement,

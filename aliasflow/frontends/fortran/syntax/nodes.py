@@ -32,7 +32,7 @@ class Component(NamedTuple):
 
 
 class Unary(NamedTuple):
-    """An operator, or `(` for parentheses, or `TOO_DEEP`."""
+    """An operator, or `(` for parentheses, or `INEXACT`."""
 
     operator: str
     operand: Syntax
@@ -81,8 +81,8 @@ class Unread(NamedTuple):
 Syntax: TypeAlias = (
     str | int | Literal | Apply | Component | Unary | Chain | Constructor | ImpliedDo
 ) | (Range | Keyword | Star | Unread)
-TOO_DEEP = "?"
-"""Marks an operand whose arithmetic would nest too deeply for the model."""
+INEXACT = "?"
+"""Marks an operand whose value is not followed: it nests too deeply, or may be grouped wrongly."""
 
 
 # Specification statements.

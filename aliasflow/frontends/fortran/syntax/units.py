@@ -1,40 +1,25 @@
-"""Gathers statements into program units, and refuses a file whose structure is broken."""
+"""Program units, as the later stages see them."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from aliasflow.cfg import InputError, Intent, Notice, Position, limits
-from aliasflow.frontends.fortran.syntax.expressions import TooDeepError
-from aliasflow.frontends.fortran.syntax.headers import parse_header
+from aliasflow.cfg import Intent, Notice, Position
 from aliasflow.frontends.fortran.syntax.nodes import (
     Begin,
-    Clause,
-    Declaration,
-    End,
     Executable,
-    Group,
     Header,
     Leave,
     Marker,
     Specification,
-    Statement,
-    TypeDefinition,
     Unread,
-    UnreadableError,
 )
-from aliasflow.frontends.fortran.syntax.statements import Parsed, parse_statement, unread_statement
-from aliasflow.frontends.fortran.text.forms import SourceStatement, unmasked
 
 Line: TypeAlias = "tuple[Position, str, Executable | Header | Marker | Unread | Unit]"
 """A statement of a body, with its position and its label. A `Unit` is the start of a BLOCK."""
 
-LOOPS = ("do", "while", "concurrent")
-_ENDED_BY = {"while": "do", "concurrent": "do", "selecttype": "select"}
-_SHARING_STORAGE = ("common", "equivalence", "save", "data")
-_MODULES = ("module", "submodule")
+_LOOPS = ("do", "while", "concurrent")
 
 
 @dataclass(slots=True, eq=False)
@@ -59,223 +44,6 @@ class Unit:
     """Where the statement before it is. Comments from there on are about this unit."""
 
 
-@dataclass(slots=True)
-class _Open:
-    """A unit whose END is still to come."""
-
-    unit: Unit
-    constructs: list[tuple[Position, Begin]] = field(default_factory=list)
-    blocks: list[Unit] = field(default_factory=list)
-    jumps: list[tuple[Position, str]] = field(default_factory=list)
-    contains: bool = False
-    group: tuple[Position, Marker | TypeDefinition] | None = None
-    """The interface block, enumeration or type definition that is being read."""
-    members: list[Declaration | Group] = field(default_factory=list)
-
-    @property
-    def scope(self) -> Unit:
-        return self.blocks[-1] if self.blocks else self.unit
-
-    @property
-    def in_interface(self) -> bool:
-        opening = self.group and self.group[1]
-        return isinstance(opening, Marker) and opening.kind != "enum"
-
-
-class UnitBuilder:
-    """Builds the units of one file."""
-
-    def __init__(self) -> None:
-        self.units: list[Unit] = []
-        self.unread: list[Notice] = []
-        self._open: list[_Open] = []
-        self._previous = Position()
-        self._loose_include: Position | None = None
-        """A missing include after the last unit. It may begin a main program with no heading."""
-
-    def read(self, statements: Iterable[SourceStatement]) -> None:
-        """Take in all of a file's statements."""
-        for position, label, spaced in statements:
-            try:
-                self._take(position, label, spaced)
-            except TooDeepError:
-                raise limits.over_limit("nesting depth", limits.NESTING_DEPTH, position) from None
-            self._previous = position
-        if self._open:
-            unit = self._open[-1].unit
-            raise InputError(f"{unit.header.kind} {unit.header.name} has no END", unit.position)
-
-    def _take(self, position: Position, label: str, spaced: str) -> None:
-        text = "".join(spaced.split()).lower()
-        top = self._open[-1] if self._open else None
-        if top is None or top.contains or (top.group and top.in_interface):
-            if header := self._header(text, top):
-                self._begin_unit(header, position)
-                return
-            if text.startswith("include'") and top is None:
-                self._loose_include = position
-                return
-        parsed = self._parse(position, spaced, text, top)
-        top = top or self._begin_main(position)
-        if parsed.applied and not any(_binds_names(begin) for _, begin in top.constructs):
-            top.scope.applied |= parsed.applied
-        if parsed.labels:
-            top.jumps += [(position, target) for target in parsed.labels]
-        if label:
-            self._take_labelled(top, position, label, parsed.statements)
-        else:
-            for statement in parsed.statements:
-                self._place(top, position, "", statement)
-
-    def _header(self, text: str, top: _Open | None) -> Header | None:
-        if top is not None and text.startswith("moduleprocedure"):
-            name = text.removeprefix("moduleprocedure")
-            return None if top.group else Header("procedure", name, prefixes=frozenset(["module"]))
-        if top is None and text.startswith("module") and text[6:].replace("_", "").isalnum():
-            return Header("module", text.removeprefix("module"))
-        header = parse_header(text)
-        allowed = header and (header.kind in ("subroutine", "function") or top is None)
-        return header if header and allowed and header.kind != "entry" else None
-
-    def _parse(self, position: Position, spaced: str, text: str, top: _Open | None) -> Parsed:
-        try:
-            parsed = parse_statement(text)
-        except UnreadableError as error:
-            self._refuse_header(text, top, position)
-            shown = unmasked(" ".join(spaced.split()))
-            shown = repr(shown if len(shown) < 50 else shown[:47] + "...")
-            if top is None or top.contains or top.in_interface:
-                raise InputError(f"a program unit is expected, not {shown}", position) from None
-            top.scope.incomplete |= text.startswith(_SHARING_STORAGE)
-            self.unread.append(unread_notice(f"{shown}: {error}", position))
-            return unread_statement(spaced, text)
-        if "function" in text and top and top.unit.body and not top.blocks:
-            self._refuse_header(text, top, position)
-        return parsed
-
-    def _refuse_header(self, text: str, top: _Open | None, position: Position) -> None:
-        if top is not None and (header := parse_header(text)):
-            outer = top.unit.header
-            message = f"{header.kind} {header.name} begins before the END of {outer.name}"
-            raise InputError(message, position)
-
-    def _begin_unit(self, header: Header, position: Position) -> _Open:
-        if len(self._open) >= limits.NESTING_DEPTH:
-            raise limits.over_limit("nesting depth", limits.NESTING_DEPTH, position)
-        names = [name for name in (*header.dummies, header.result) if name not in "*"]
-        if len(set(names)) < len(names):
-            raise InputError(f"{header.name} lists an argument twice", position)
-        host = self._open[-1] if self._open else None
-        if host and host.group and host.group[1][0] == "abstract":
-            header = header._replace(prefixes=header.prefixes | {"abstract"})
-        unit = Unit(header, position, after=self._previous)
-        if host is None:
-            self.units.append(unit)
-        elif host.group:
-            host.scope.interfaces.append(unit)
-            host.members.append(Group("moduleprocedure", "", (header.name,)))
-        else:
-            host.unit.contained.append(unit)
-        self._open.append(_Open(unit))
-        self._loose_include = None
-        return self._open[-1]
-
-    def _begin_main(self, position: Position) -> _Open:
-        include = self._loose_include
-        top = self._begin_unit(Header("program", "main"), position)
-        if include is not None:
-            self._place(top, include, "", Marker("include"))
-        return top
-
-    def _take_labelled(
-        self, top: _Open, position: Position, label: str, statements: tuple[Statement, ...]
-    ) -> None:
-        if label in top.unit.labels:
-            raise InputError(f"label {label} is defined twice", position)
-        for index, statement in enumerate(statements):
-            self._place(top, position, "" if index else label, statement)
-        while top.constructs and top.constructs[-1][1].last_label == label:
-            self._place(top, position, "", End("do"))
-
-    def _place(self, top: _Open, position: Position, label: str, statement: Statement) -> None:
-        if top.group is not None:
-            self._place_in_group(top, position, statement)
-        elif type(statement) is End and not top.constructs:
-            self._end_unit(top, (position, label, statement))
-        elif top.contains:
-            if statement != Marker("include"):
-                raise InputError("a procedure is expected after CONTAINS", position)
-        elif isinstance(statement, Executable):
-            self._execute(top, position, label, statement)
-        elif isinstance(statement, Unread) or statement == Marker("include"):
-            assert isinstance(statement, Unread | Marker)
-            top.scope.incomplete |= type(statement) is Marker or top.unit.header.kind in _MODULES
-            _append(top.unit, (position, label, statement))
-        elif isinstance(statement, Header):
-            top.unit.entries.append((position, statement))
-            top.unit.body.append((position, "", statement))
-        elif statement == Marker("contains"):
-            top.contains = True
-        elif isinstance(statement, Marker | TypeDefinition):
-            _drop_includes(top.unit)
-            top.group, top.members = (position, statement), []
-        else:
-            if top.scope.incomplete and not _is_data(statement):
-                _drop_includes(top.unit)
-            top.scope.specification.append((position, statement))
-
-    def _place_in_group(self, top: _Open, position: Position, statement: Statement) -> None:
-        assert top.group is not None
-        start, opening = top.group
-        kind = "type" if isinstance(opening, TypeDefinition) else opening.kind
-        if isinstance(statement, Declaration | Group):
-            top.members.append(statement)
-        elif type(statement) is End and statement.kind == kind.replace("abstract", "interface"):
-            top.group = None
-            top.scope.specification += [(start, item) for item in _closed(opening, top.members)]
-        elif isinstance(statement, Unread | Marker):
-            top.members.append(
-                Group("contains" if statement[0] == "contains" else "unread", "", ())
-            )
-        else:
-            raise InputError(f"the {kind.upper()} on line {start.line} has no END", position)
-
-    def _execute(self, top: _Open, position: Position, label: str, statement: Executable) -> None:
-        if top.unit.header.kind in (*_MODULES, "blockdata"):
-            raise InputError(f"a {top.unit.header.kind} cannot have this statement", position)
-        _append(top.unit, (position, label, statement))
-        if type(statement) is Begin:
-            if len(top.constructs) >= limits.NESTING_DEPTH:
-                raise limits.over_limit("nesting depth", limits.NESTING_DEPTH, position)
-            top.constructs.append((position, statement))
-            if statement.kind == "block":
-                top.blocks.append(Unit(Header("block", statement.name), position))
-                top.unit.body.append((position, "", top.blocks[-1]))
-        elif type(statement) is End:
-            _check_within(top, statement.kind, position)
-            if top.constructs.pop()[1].kind == "block":
-                top.blocks.pop()
-        elif type(statement) is Clause:
-            _check_within(top, statement.kind, position)
-        elif type(statement) is Leave and not any(
-            leaves(statement, at) for _, at in top.constructs
-        ):
-            where = f"construct {statement.construct}" if statement.construct else "loop"
-            raise InputError(f"this {statement.kind.upper()} is in no {where}", position)
-
-    def _end_unit(self, top: _Open, line: tuple[Position, str, End]) -> None:
-        position, _, end = line
-        header = top.unit.header
-        if end.kind not in ("", header.kind):
-            message = f"END {end.kind.upper()} closes nothing: {header.kind} {header.name} is open"
-            raise InputError(message, position)
-        _append(top.unit, line)
-        for place, label in top.jumps:
-            if label not in top.unit.labels:
-                raise InputError(f"no executable statement has the label {label}", place)
-        self._open.pop()
-
-
 def unread_notice(what: str, position: Position) -> Notice:
     """The warning for a statement that is treated as a call of unknown code."""
     return Notice(f"cannot read {what}; it may use and define every name in it", position)
@@ -285,49 +53,4 @@ def leaves(statement: Leave, construct: Begin) -> bool:
     """Whether an EXIT or a CYCLE may belong to a construct."""
     if statement.construct and statement.construct != construct.name:
         return False
-    return construct.kind in LOOPS or (statement.kind == "exit" and bool(statement.construct))
-
-
-def _binds_names(construct: Begin) -> bool:
-    return construct.kind in ("associate", "selecttype")
-
-
-def _is_data(statement: Statement) -> bool:
-    return isinstance(statement, Declaration) and "data" in statement.attributes
-
-
-def _drop_includes(unit: Unit) -> None:
-    """The missing includes just before a declaration can hold no executable statement."""
-    while unit.body and unit.body[-1][1:] == ("", Marker("include")):
-        unit.body.pop()
-
-
-def _append(unit: Unit, line: Line) -> None:
-    unit.body.append(line)
-    if line[1]:
-        unit.labels.add(line[1])
-
-
-def _check_within(top: _Open, kind: str, position: Position) -> None:
-    if not top.constructs:
-        raise InputError(f"this statement belongs to no {kind.upper()} construct", position)
-    start, begin = top.constructs[-1]
-    expected = _ENDED_BY.get(begin.kind, begin.kind)
-    if kind != expected:
-        end = f"label {begin.last_label}" if begin.last_label else f"END {expected.upper()}"
-        message = f"the {expected.upper()} on line {start.line} needs its {end} before this"
-        raise InputError(message, position)
-
-
-def _closed(
-    opening: Marker | TypeDefinition, members: list[Declaration | Group]
-) -> list[Specification]:
-    """What a type definition, an enumeration or an interface block declares."""
-    if isinstance(opening, TypeDefinition):
-        return [opening._replace(members=tuple(members))]
-    listed = [item for member in members if type(member) is Declaration for item in member[2]]
-    if opening.kind == "enum":
-        return [Declaration(None, frozenset(["enumerator"]), tuple(listed))]
-    names = [name for member in members if isinstance(member, Group) for name in member.members]
-    specifics = (*names, *(declarator.name for declarator in listed))
-    return [Group("generic", opening.name, specifics)] if opening.name else []
+    return construct.kind in _LOOPS or (statement.kind == "exit" and bool(statement.construct))
