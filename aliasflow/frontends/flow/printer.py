@@ -46,7 +46,7 @@ _COMPARISON, _FACTOR = _PRECEDENCE["<"], len(_LEVELS)
 def dump(program: Program) -> str:
     """The program in the `.flow` format. Only a program that needs them uses the extensions.
 
-    >>> from aliasflow.frontends.flow import parse
+    >>> from aliasflow.frontends import parse
     >>> print(dump(parse("global g\\nproc p(x)\\ntop: x=(g+1)*2 -> top, return\\nend")), end="")
     global g
     <BLANKLINE>
@@ -74,7 +74,7 @@ def statement_text(program: Program | None, procedure: Procedure, block: Block) 
 
     With no `program`, a name is qualified only where the procedure or the block makes it ambiguous.
 
-    >>> from aliasflow.frontends.flow import parse
+    >>> from aliasflow.frontends import parse
     >>> program = parse("proc p(x)\\n  top: x = x+1 -> top\\nend")
     >>> statement_text(program, program["p"], program["p"].blocks[0])
     'x = x + 1'

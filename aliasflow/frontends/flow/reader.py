@@ -13,21 +13,13 @@ from aliasflow.frontends.request import Request
 from aliasflow.frontends.source import read_source
 
 
-def parse(text: str, file: str = "<text>") -> Program:
-    """The program in one text.
-
-    >>> parse("proc p(x, value n)\\n  x = n + 1\\nend")["p"].blocks[0].uses
-    (<value p::n>,)
-    """
+def parse(text: str, file: str) -> Program:
+    """The program in one text."""
     return _link([parse_unit(text, file)])
 
 
 def read(request: Request) -> list[Program]:
-    """The one program that the requested files make up. They share globals and procedures.
-
-    >>> read(Request([]))
-    [<program of 0 procedures and 0 globals>]
-    """
+    """The one program that the requested files make up. They share globals and procedures."""
     # Drafts cost more to send between processes than to parse.
     units = dict(replace(request, executor=None).map(_read_unit))
     while True:

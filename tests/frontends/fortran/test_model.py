@@ -147,3 +147,28 @@ def test_a_condition_keeps_the_operand_that_is_known():
     n, x = procedure.formals
     known, unknown = Operation("<=", (n, 0)), Operation(OPAQUE, (x,))
     assert procedure.blocks[0].test == Operation("or", (known, unknown))
+
+
+@pytest.mark.parametrize("power", ["2**3**2", "tower"])
+def test_powers_are_never_grouped_from_the_left(power):
+    program = fortran(
+        "subroutine s(i)", "integer, parameter :: tower = 2**3**2", f"i = {power}", "end"
+    )
+    assert program["s"].blocks[0].value in (512, Operation(OPAQUE, ()))
+
+
+def test_the_first_target_of_a_procedure_pointer_has_callers_that_are_not_shown():
+    program = fortran(
+        *("module m", "procedure(a), pointer :: p => a"),
+        *("type t", "procedure(b), pointer, nopass :: q => b", "end type", "contains"),
+        *(f"subroutine {name}()\nend" for name in "abc"),
+        *("end", "program main", "use m", "call a", "call b", "call c", "end"),
+    )
+    assert [procedure.name for procedure in program if procedure.public] == ["a", "b"]
+
+
+def test_a_local_whose_address_is_taken_may_be_read_before_a_function_changes_it():
+    program = fortran("subroutine s(y)", "pointer (p, z)", "p = loc(x)", "y = x + f(p)", "end")
+    blocks = program["s"].blocks
+    before = blocks[: blocks.index(program["s"].calls[0])]
+    assert "x" in [variable.name for block in before for variable in block.uses]

@@ -42,7 +42,8 @@ def defines_function(body: Body, statement: Assignment) -> bool:
 def assignment(body: Body, statement: Assignment) -> None:
     """Lay down `target = value`."""
     value = evaluate(body, statement.value)
-    target = body.written(place(body, statement.target, assigned=True))
+    named = place(body, statement.target, assigned=True)
+    target = body.written(named)
     destination = target.expression
     is_result = body.steps and body.steps[-1].arguments[-1:] == [destination]
     if is_result or not isinstance(destination, Variable | Part):
@@ -51,7 +52,7 @@ def assignment(body: Body, statement: Assignment) -> None:
         return
     whole = not body.masks
     if ASSIGNMENT in body.linker.generic_names:
-        operands = [target, unary(body, "(", value)]
+        operands = [named, unary(body, "(", value)]  # the subroutine may take a pointer as one
         if candidates := fitting(operator_specifics(body.scope, ASSIGNMENT, operands)):
             certain = whole and is_certain(candidates)
             body.call(subroutine_step(body, candidates, skippable=not certain))

@@ -48,6 +48,8 @@ class Construct(NamedTuple):
     scope: Scope
     cycle: Mark
     exit: Mark
+    results: list[Value]
+    """As `Body.results`, for its first statement and its clauses."""
 
 
 @dataclass(slots=True)
@@ -75,6 +77,8 @@ class Body:
         self.steps: list[Step] = []
         self.reads: list[Expression] = []
         """What locates the operands, where their form in the model cannot say it."""
+        self.results: list[Value] = []
+        """The results of derived types that functions have given the statement in hand."""
         self.optional = False
         """The waiting calls may be left out, as operands of .AND. and .OR. are."""
         self.masks = 0
@@ -227,4 +231,5 @@ class Body:
         if variable.role is not Role.LOCAL or variable.owner != routine.name or variable in passed:
             return True
         reachable = routine.overlaps or routine.scope.unit.contained
-        return bool(reachable) or variable in self.globals.targets
+        pointed_to = variable in self.globals.targets or variable in self.globals.exposed
+        return bool(reachable) or pointed_to

@@ -43,6 +43,9 @@ def call_function(body: Body, candidates: Sequence[Candidate], *, skippable: boo
         result = result._replace(type=ANY_TYPE, rank=None)
     holder = body.temporary_for(result)
     body.steps.append(_step(body, candidates, (), holder, skippable))
+    for other in results:
+        if other.type.derived and not other.pointer:
+            body.results.append(Value(holder, other.type, other.rank))
     if any(other.pointer for other in results):
         return Value(body.globals.somewhere(), result.type, result.rank, holder, vague=True)
     return Value(holder, result.type, result.rank)

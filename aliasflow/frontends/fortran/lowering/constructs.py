@@ -8,7 +8,7 @@ from aliasflow.cfg.expressions import Selector
 from aliasflow.frontends.fortran.lowering import operators
 from aliasflow.frontends.fortran.lowering.body import Body
 from aliasflow.frontends.fortran.lowering.expressions import evaluate, place
-from aliasflow.frontends.fortran.lowering.scopes import leave_scope
+from aliasflow.frontends.fortran.lowering.scopes import finalizing_jumps, leave_scope
 from aliasflow.frontends.fortran.lowering.unread import misread
 from aliasflow.frontends.fortran.lowering.values import converted, locators, opaque
 from aliasflow.frontends.fortran.names.constants import resolve
@@ -251,17 +251,22 @@ def _pinned(body: Body, selector: Selector) -> Selector:
 
 
 def _sequence(body: Body, begin: Begin) -> Handler:
-    """BLOCK, CRITICAL and CHANGE TEAM. The line after a BLOCK opens its scope."""
-    outer = body.scope
+    """CRITICAL and CHANGE TEAM, which mean nothing to one image."""
     yield
-    if body.scope is not outer:
+
+
+def _block(body: Body, begin: Begin) -> Handler:
+    """The line after a BLOCK opens its scope."""
+    outer = body.scope
+    with finalizing_jumps(body):
+        yield
         leave_scope(body, body.scope)
     body.scope = outer
 
 
 HANDLERS: Mapping[str, Callable[[Body, Begin], Handler]] = {
     "associate": _associate,
-    "block": _sequence,
+    "block": _block,
     "concurrent": _concurrent,
     "critical": _sequence,
     "do": _do,

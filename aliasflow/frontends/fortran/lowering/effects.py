@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from aliasflow.cfg import NEXT, Expression, Part, Variable
+from aliasflow.cfg import NEXT, Expression, Mark, Part, Variable
 from aliasflow.cfg.assembler import Destination
 from aliasflow.cfg.expressions import subscripts_of
 from aliasflow.frontends.fortran.lowering.body import Body
@@ -19,6 +19,8 @@ class Effects:
         self.may_define: list[Variable] = []
         self.written: list[Variable] = []
         """All that the statement has written, in its earlier primitives too."""
+        self.failure: Mark | None = None
+        """Where control goes if the statement fails with its items not all set."""
 
     def read(self, value: Value) -> None:
         self.uses.append(self._body.target(value).expression)
@@ -30,7 +32,14 @@ class Effects:
         """Change the association of a pointer, or the allocation of anything else."""
         self._store(value.pointer or value.expression, certain=True)
 
+    def may_fail(self) -> None:
+        """Lay down the waiting calls, and let the statement fail with their effects in place."""
+        if self.failure is not None:
+            self._body.primitive(self.uses, to=(NEXT, self.failure))
+
     def lay_down(self, to: Sequence[Destination] = (NEXT,)) -> None:
+        if self._body.steps:
+            self.may_fail()
         self._body.primitive(self.uses, self.defines, self.may_define, to)
         self.uses, self.defines, self.may_define = [], [], []
 

@@ -6,6 +6,7 @@ from aliasflow.cfg import NEXT, OPAQUE, STOP, Expression, Operation
 from aliasflow.frontends.fortran.lowering.body import Body
 from aliasflow.frontends.fortran.lowering.candidates import Actual, in_order
 from aliasflow.frontends.fortran.lowering.effects import Effects
+from aliasflow.frontends.fortran.lowering.hidden_calls import FINAL, call_hidden
 from aliasflow.frontends.fortran.lowering.values import (
     combined_rank,
     is_letter,
@@ -135,6 +136,9 @@ def intrinsic_subroutine(body: Body, name: str, actuals: Sequence[Actual]) -> bo
         if dummy == "=fptr":
             effects.associate(value)
             continue
+        if name == "move_alloc" and dummy == "=to":
+            body.escape(value)  # whatever pointed to FROM will point to it
+            call_hidden(body, FINAL, value)
         if dummy[0] not in "=?":
             effects.read(value)
         if dummy[0] in "=?+":

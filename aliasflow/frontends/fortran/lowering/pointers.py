@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 from aliasflow.cfg import Part, Role, Variable
 from aliasflow.frontends.fortran.lowering.body import Body
-from aliasflow.frontends.fortran.lowering.candidates import specifics
+from aliasflow.frontends.fortran.lowering.candidates import Callee, specifics
+from aliasflow.frontends.fortran.lowering.hidden_calls import ASSIGNMENT
 from aliasflow.frontends.fortran.names.symbols import External, Intrinsic, Routine, Scope, Value
 from aliasflow.frontends.fortran.syntax.nodes import (
     Action,
     Apply,
+    Assignment,
     Begin,
     Keyword,
     PointerAssignment,
@@ -55,6 +57,8 @@ def _known_targets(scope: Scope, pointers: set[str]) -> dict[str, dict[Variable,
     if any(isinstance(statement, Unit) for statement in statements):
         return {}
     unknown = {name for statement in statements for name in _may_rebind(scope, statement)}
+    if any(_has_pointer_dummy(found.callee) for found in specifics(scope, ASSIGNMENT, ())):
+        unknown.update(at.target for at in statements if isinstance(at, Assignment))
     begins = [statement for statement in statements if isinstance(statement, Begin)]
     shadowed = {at.name for begin in begins for at in begin.operands if isinstance(at, Keyword)}
     found: dict[str, dict[Variable, bool]] = {}
@@ -100,5 +104,11 @@ def _may_take_pointers(scope: Scope, callee: Syntax) -> bool:
         return True
     symbol = scope.find(callee)
     if isinstance(symbol, Routine):
-        return any("pointer" in symbol.scope.entities[at].attributes for at in symbol.dummies)
+        return _has_pointer_dummy(symbol)
     return callee == "c_f_pointer" or not isinstance(symbol, Value | External | Intrinsic | None)
+
+
+def _has_pointer_dummy(callee: Callee) -> bool:
+    if not isinstance(callee, Routine):
+        return False
+    return any("pointer" in callee.scope.entities[at].attributes for at in callee.dummies)

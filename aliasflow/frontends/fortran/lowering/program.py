@@ -49,7 +49,7 @@ def link(files: Sequence[SourceFile]) -> Program:
             blocks[routine],
             parent=routine.host.name if routine.host else None,
             main=routine.header.kind == "program",
-            public=_is_public(routine, is_open and routine not in linker.private),
+            public=_is_public(routine, linker, is_open),
             external=routine.is_interface,
             synonyms=() if routine.is_interface else tuple(_synonyms(routine, namesakes)),
             overlaps=(*routine.overlaps, *exposed[routine.name]),
@@ -86,10 +86,13 @@ def _outermost(routine: Routine) -> Routine:
     return routine
 
 
-def _is_public(routine: Routine, is_visible: bool) -> bool:
+def _is_public(routine: Routine, linker: Linker, is_open: bool) -> bool:
+    """Whether it may have callers that the model does not show."""
     if routine.host is not None or routine.header.kind == "program" or routine.is_interface:
         return False
-    return is_visible or "bind" in routine.header.prefixes
+    if "bind" in routine.header.prefixes or routine in linker.pointed_to:
+        return True
+    return is_open and routine not in linker.private
 
 
 def _quiet(functions: Mapping[Routine, Sequence[Block]], known: set[str]) -> set[str]:

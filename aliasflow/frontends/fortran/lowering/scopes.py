@@ -1,15 +1,23 @@
 """What happens as control enters and leaves a procedure or a BLOCK."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 
-from aliasflow.cfg import Intent, Role, Variable
+from aliasflow.cfg import Intent, Mark, Position, Role, Variable
 from aliasflow.frontends.fortran.lowering.body import Body
 from aliasflow.frontends.fortran.lowering.expressions import evaluate
 from aliasflow.frontends.fortran.lowering.hidden_calls import FINAL, call_hidden
 from aliasflow.frontends.fortran.lowering.values import opaque
 from aliasflow.frontends.fortran.names.symbols import Scope, Value
 from aliasflow.frontends.fortran.names.variables import argument_names
-from aliasflow.frontends.fortran.syntax.nodes import Declaration, Star, Syntax
+from aliasflow.frontends.fortran.syntax.nodes import (
+    Declaration,
+    Declarator,
+    Specification,
+    Star,
+    Syntax,
+)
 from aliasflow.frontends.fortran.syntax.units import Unit
 
 
@@ -28,7 +36,7 @@ def enter_scope(body: Body) -> None:
     scope, start = body.scope, body.position
     own = {*body.routine.dummies, body.routine.result_name}
     others = set(argument_names(scope)) - own if scope.unit.entries else set()
-    for body.position, statement in scope.unit.specification:
+    for body.position, statement in _specification(scope.unit):
         if isinstance(statement, Declaration) and "parameter" not in statement.attributes:
             sizes = [evaluate(body, size).expression for size in _sizes(statement, others)]
             if sizes and (opaque(*sizes).operands or body.reads):
@@ -57,6 +65,37 @@ def leave_scope(body: Body, scope: Scope) -> None:
         for variable, value in _new_objects(scope):
             if variable.role is Role.LOCAL:
                 call_hidden(body, FINAL, value)
+
+
+@contextmanager
+def finalizing_jumps(body: Body) -> Iterator[None]:
+    """Around a BLOCK: make each jump to a label outside it finalize its locals on the way."""
+    if FINAL not in body.linker.generic_names:
+        yield
+        return
+    outer, body.marks = body.marks, defaultdict(Mark)
+    yield
+    inner, body.marks = body.marks, outer
+    code, done = body.code, Mark()
+    code.jump(done, body.position)
+    for label, mark in inner.items():
+        if mark.meaning is None:
+            code.place(mark)
+            leave_scope(body, body.scope)
+            code.jump(outer[label], body.position)
+        else:  # old compilers allow a jump into a construct
+            code.place(outer[label])
+            code.jump(mark, body.position)
+    code.place(done)
+
+
+def _specification(unit: Unit) -> list[tuple[Position, Specification]]:
+    """A unit's declarations, with that of a result whose type stands in the header."""
+    header = unit.header
+    if header.type is None:
+        return unit.specification
+    result = Declaration(header.type, frozenset(), (Declarator(header.result or header.name),))
+    return [(unit.position, result), *unit.specification]
 
 
 def _sizes(declaration: Declaration, left_out: set[str]) -> Iterator[Syntax]:

@@ -10,6 +10,7 @@ from aliasflow.frontends.fortran.lowering.calls import subroutine_step
 from aliasflow.frontends.fortran.lowering.candidates import Candidate
 from aliasflow.frontends.fortran.lowering.constructs import HANDLERS, Handler
 from aliasflow.frontends.fortran.lowering.expressions import actuals_of, evaluate, place
+from aliasflow.frontends.fortran.lowering.hidden_calls import FINAL, call_hidden
 from aliasflow.frontends.fortran.lowering.intrinsics import intrinsic_subroutine
 from aliasflow.frontends.fortran.lowering.pointers import resolve_pointers
 from aliasflow.frontends.fortran.lowering.scopes import enter_block, enter_scope
@@ -92,10 +93,22 @@ class _Statements:
         else:
             _action(self._body, statement)
         self._executing = True
+        if self._body.results or type(statement) is Clause:
+            self._finalize_results(statement)
+
+    def _finalize_results(self, statement: object) -> None:
+        """Compilers finalize the results in a construct's test at once, or else at its end."""
+        body = self._body
+        results, body.results = body.results, []
+        if isinstance(statement, Begin | Clause):
+            body.constructs[-1].results.extend(results)
+            results = body.constructs[-1].results
+        for result in results:
+            call_hidden(body, FINAL, result)
 
     def _begin(self, statement: Begin) -> None:
         body = self._body
-        body.constructs.append(Construct(statement, body.scope, Mark(), Mark()))
+        body.constructs.append(Construct(statement, body.scope, Mark(), Mark(), []))
         self._handlers.append(HANDLERS[statement.kind](body, statement))
         next(self._handlers[-1])
 
@@ -107,7 +120,9 @@ class _Statements:
         body.code.place(body.constructs[-1].cycle)
         with suppress(StopIteration):
             self._handlers.pop().send(statement)
-        body.code.place(body.constructs.pop().exit)
+        construct = body.constructs.pop()
+        body.code.place(construct.exit)
+        body.results += construct.results
 
     def _interruption(self, statement: Header | Marker | Unit | Unread) -> None:
         body = self._body

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from aliasflow.cfg import NEXT, Expression, Mark, Part
+from aliasflow.cfg import Expression, Mark, Part
 from aliasflow.cfg.assembler import Destination
 from aliasflow.cfg.expressions import variables_read
 from aliasflow.frontends.fortran.lowering.body import Body
@@ -32,7 +32,8 @@ def transfer(body: Body, action: Action) -> None:
     effects, failure, done = Effects(body), Mark(), Mark()
     forks = bool(jumps or statuses) and _sets_items(action, specifiers)
     if forks:
-        body.primitive(to=(NEXT, failure))
+        effects.failure = failure
+        effects.may_fail()
     results = _specifiers(body, action, specifiers, effects)
     controls = list(effects.uses)
     _items(body, action.keyword, action.items, effects)
@@ -44,6 +45,7 @@ def transfer(body: Body, action: Action) -> None:
     if forks:
         effects.lay_down((done,))
         body.code.place(failure)
+        effects.failure = None
         onward = onward if statuses else onward[1:]
         effects.uses, effects.may_define = controls, list(effects.written)
         for status in statuses:
@@ -164,6 +166,7 @@ def _defined_transfer(body: Body, keyword: str, value: Value, effects: Effects) 
     effects.lay_down()
     for generic in generics:
         call_hidden(body, generic, value)
+    effects.may_fail()
     return True
 
 

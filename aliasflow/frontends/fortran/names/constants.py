@@ -87,8 +87,7 @@ def bound(syntax: Syntax, scope: Scope) -> Expression:
             return bound(operand, scope)
         case Unary("-", operand):
             return _operation("-", 0, bound(operand, scope))
-        # The grammar groups `a**b**c` from the left, and Fortran from the right.
-        case Chain(first, links) if sum(operator == "**" for operator, _ in links) < 2:
+        case Chain(first, links):
             result = bound(first, scope)
             for operator, operand in links:
                 result = _operation(operator, result, bound(operand, scope))

@@ -43,11 +43,14 @@ class Declared(NamedTuple):
     """Whether each name that a PUBLIC or a PRIVATE mentions is public."""
     generics: list[str]
     """The names of its generics, its types' among them."""
+    initial_targets: list[str]
+    """The names that its pointers, and its types' pointer components, start out pointing to."""
 
 
 def declare(scope: Scope, modules: Modules, globals: Globals) -> Declared:
     """Give each name that a scope declares its symbol. Its host must be declared already."""
     unit, access, generics = scope.unit, dict[str, bool](), list[str]()
+    components: list[Entity] = []
     if unit.incomplete:
         scope.missing = ""
         globals.expose_commons()
@@ -68,14 +71,17 @@ def declare(scope: Scope, modules: Modules, globals: Globals) -> Declared:
                 scope.symbols[type_key(name)] = derived = _derived_type(scope, statement, position)
                 access.update((name, word == "public") for word in attributes & _ACCESS)
                 generics += derived.generics
+                components += derived.components.values()
             case Group("generic" | "namelist"):
-                _group(scope, statement)
+                _group(scope, statement, position)
                 generics.append(statement.name)
             case Equivalence(members):
                 for name in filter(None, map(root_name, members)):
                     scope.entities.setdefault(name, Entity(name, position))
     Allocator(scope, globals).allocate()
-    return Declared(access, generics)
+    pointers = (at for at in (*scope.entities.values(), *components) if "pointer" in at.attributes)
+    targets = (root_name(at.initial) for at in pointers if at.initial)
+    return Declared(access, generics, list(filter(None, targets)))
 
 
 def _declaration(
@@ -137,11 +143,16 @@ def _constants(scope: Scope, declaration: Declaration) -> None:
         following = None if value is None else value + 1
 
 
-def _group(scope: Scope, group: Group) -> None:
+def _group(scope: Scope, group: Group, position: Position) -> None:
     if group.kind == "namelist":
         known = scope.symbols.get(group.name)
         earlier = known.members if isinstance(known, Namelist) else ()
         scope.symbols[group.name] = Namelist(earlier + group.members, scope)
+        # The group declares its members, unless they may be the implicit variables of a host.
+        if scope.missing is None and (scope.routine is None or scope.routine.host is None):
+            for name in group.members:
+                if scope.find(name) is None:
+                    scope.entities.setdefault(name, Entity(name, position))
         return
     known = scope.symbols.get(generic_key(group.name))
     specifics = known.specifics if isinstance(known, Generic) else ()

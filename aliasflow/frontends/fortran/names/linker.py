@@ -4,11 +4,20 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from aliasflow.cfg import UNKNOWN, Notice
-from aliasflow.frontends.fortran.names.declarations import declare
+from aliasflow.cfg import UNKNOWN, Notice, Part, Variable
+from aliasflow.cfg.expressions import base_of
+from aliasflow.frontends.fortran.names.declarations import Declared, declare
 from aliasflow.frontends.fortran.names.modules import Modules
 from aliasflow.frontends.fortran.names.storage import Globals
-from aliasflow.frontends.fortran.names.symbols import Generic, Names, Routine, Scope, Symbol
+from aliasflow.frontends.fortran.names.symbols import (
+    External,
+    Generic,
+    Names,
+    Routine,
+    Scope,
+    Symbol,
+    Value,
+)
 from aliasflow.frontends.fortran.syntax.nodes import Declaration, Group, TypeDefinition, Use
 from aliasflow.frontends.fortran.syntax.units import Unit
 
@@ -26,6 +35,8 @@ class Linker:
         self.generic_names: set[str] = set()
         self.private: set[Routine] = set()
         """The module procedures that no code outside their module can name or reach."""
+        self.pointed_to: set[Routine] = set()
+        """The procedures that a declaration makes the first target of a pointer."""
         self._modules = Modules(self.globals, self.notices)
         self._names = Names()
         self._interfaces: list[Routine] = []
@@ -43,7 +54,7 @@ class Linker:
         first = len(self._interfaces)
         self._enter_members(scope)
         self._link(self._interfaces[first:])
-        self.generic_names.update(declare(scope, self._modules, self.globals).generics)
+        self._declare(scope)
         for interface in self._interfaces[first:]:
             self._declare_routine(interface)
 
@@ -151,8 +162,7 @@ class Linker:
                 else:
                     self._modules.report_missing(":".join(ancestors), scope.unit.position)
                     scope.missing = ancestors[0]
-            declared = declare(scope, self._modules, self.globals)
-            self.generic_names.update(declared.generics)
+            declared = self._declare(scope)
             done.add(scope)
             if scope.unit.header.kind == "module":
                 self._note_private(scope, self._modules.publish(scope, declared.access).symbols)
@@ -171,7 +181,19 @@ class Linker:
         scope = routine.scope
         if scope.host is not None and not routine.is_interface:
             scope.implicit, scope.missing = scope.host.implicit, scope.host.missing
-        self.generic_names.update(declare(scope, self._modules, self.globals).generics)
+        self._declare(scope)
+
+    def _declare(self, scope: Scope) -> Declared:
+        declared = declare(scope, self._modules, self.globals)
+        self.generic_names.update(declared.generics)
+        for target in map(scope.find, declared.initial_targets):
+            if isinstance(target, Routine):
+                self.pointed_to.update(target.bodies or [target])
+            elif isinstance(target, External):
+                self.pointed_to.update(self.externals.get(target.name, ()))
+            elif isinstance(target, Value) and isinstance(target.expression, Variable | Part):
+                self.globals.expose(base_of(target.expression))
+        return declared
 
 
 def _title(scope: Scope | None) -> str:

@@ -229,7 +229,9 @@ def _operation(node: Node, nesting: int, height: int) -> Syntax:
     )
     # Compilers differ on how much of `a / -b * c` the sign covers, so its value is not known.
     signed = any(s in ("*", "/", "**") and at.type == "unary_expression" for s, at in links)
-    return Unary(INEXACT, chain) if height > _MODEL_DEPTH or signed else chain
+    # The grammar groups `a**b**c` from the left, and Fortran from the right.
+    tower = [symbol for symbol, _ in links[:2]] == ["**", "**"]
+    return Unary(INEXACT, chain) if height > _MODEL_DEPTH or signed or tower else chain
 
 
 def _operator(node: Node) -> str:

@@ -94,6 +94,7 @@ class TypeSpec(NamedTuple):
     base: str
     kind: Syntax | None = None
     length: Syntax | None = None
+    """A string's length, or a `Constructor` of a derived type's parameters."""
     name: str = ""
 
 

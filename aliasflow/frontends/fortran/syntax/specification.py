@@ -4,6 +4,7 @@ import re
 import string
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from itertools import takewhile
 
 from aliasflow.frontends.fortran.syntax import brackets
 from aliasflow.frontends.fortran.syntax.brackets import NAME, enclosed, parenthesised, split
@@ -125,8 +126,9 @@ def _data_names(text: str) -> Iterator[str]:
     pending = split(text.removeprefix(","))
     for item in pending:
         if item.startswith("("):
-            pending += (inner for inner in split(enclosed(item)) if inner[-1:] == ")")
-        elif (match := _LEADING_NAME.match(item)) and len(split(item, "=")) == 1:
+            # The objects of an implied DO end where its `name=first,last` begins.
+            pending += takewhile(lambda inner: len(split(inner, "=")) == 1, split(enclosed(item)))
+        elif match := _LEADING_NAME.match(item):
             yield match[0]
 
 

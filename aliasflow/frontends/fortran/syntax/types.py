@@ -8,6 +8,7 @@ from aliasflow.frontends.fortran.syntax.expressions import (
     parse_list,
 )
 from aliasflow.frontends.fortran.syntax.nodes import (
+    Constructor,
     Keyword,
     Star,
     Syntax,
@@ -50,17 +51,22 @@ def type_spec(text: str) -> tuple[TypeSpec, str]:
     order = ("len", "kind") if base == "character" else ("kind",)
     given = dict(
         item if isinstance(item, Keyword) else (position, item)
-        for position, item in zip(order, parse_list(inside.replace("=:", "=*")), strict=False)
+        for position, item in zip(order, _parameters(inside), strict=False)
     )
     return TypeSpec(base, given.get("kind"), given.get("len")), text
 
 
 def named_type(text: str) -> TypeSpec:
     """The type in `type(text)` or `type is (text)`: an intrinsic type, or a derived type's name."""
-    name = text.partition("(")[0]
+    name, _, listed = text.partition("(")
     if TYPE_KEYWORD.fullmatch(name.partition("*")[0]) and name not in ("procedure", "byte"):
         return type_spec(text)[0]
-    return TypeSpec("type", name=name)
+    parameters = Constructor(_parameters(listed.removesuffix(")"))) if listed else None
+    return TypeSpec("type", None, parameters, name)
+
+
+def _parameters(text: str) -> tuple[Syntax, ...]:
+    return parse_list(text.replace("=:", "=*"))
 
 
 def star_length(text: str) -> tuple[Syntax, str]:
