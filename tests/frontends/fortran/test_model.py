@@ -172,3 +172,11 @@ def test_a_local_whose_address_is_taken_may_be_read_before_a_function_changes_it
     blocks = program["s"].blocks
     before = blocks[: blocks.index(program["s"].calls[0])]
     assert "x" in [variable.name for block in before for variable in block.uses]
+
+
+def test_data_saves_the_objects_of_an_implied_do_and_nothing_else():
+    program = fortran(
+        *("subroutine s", "type t", "integer n", "end type", "type(t) x(2)", "real a(2)"),
+        *("data (x(i)%n, a(i), i = 1, size(a)) /4*0/", "end"),
+    )
+    assert [variable.name for variable in program.globals] == ["x", "a"]

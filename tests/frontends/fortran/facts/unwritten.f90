@@ -119,15 +119,6 @@ contains
   end
 end
 
-subroutine counts() !! x: dpu
-  type counter
-    integer :: n
-  end type
-  type(counter) :: x(2)
-  data (x(i)%n, i = 1, 2) /0, 0/
-  x(1)%n = x(1)%n + 1
-end
-
 character(len=n) function blanks(n) !! n: pu
   blanks = ''
 end
