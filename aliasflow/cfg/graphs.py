@@ -124,9 +124,10 @@ def _add_procedure(
 
 def _entry(graph: Graph, blocks: list[Label], facts: Mapping[str, Any]) -> Label:
     if "entry" in facts:
-        if facts["entry"] not in blocks:
-            raise unknown_name("node", facts["entry"], blocks, within=facts["name"])
-        return facts["entry"]  # type: ignore[no-any-return]
+        entry: Label = facts["entry"]
+        if entry not in blocks:
+            raise unknown_name("node", entry, blocks, within=facts["name"])
+        return entry
     sources = [node for node in blocks if not graph.in_degree(node)]
     if len(sources) != 1:
         cause = f"{len(sources)} of its {len(blocks)} nodes have no predecessor"

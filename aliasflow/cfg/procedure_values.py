@@ -1,13 +1,15 @@
 """Which procedures a variable may hold, and which procedures outside code may call.
 
 The analysis ignores statement order. A value that leaves the variables of type `proc`, or is given
-to a procedure with no source, *escapes*: from then on any code may call it.
+to a procedure with no source, *escapes*: from then on any code may call it. An operation on
+procedure values chooses among them.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 
 from aliasflow.cfg.blocks import UNKNOWN, Assign, Call, Primitive
 from aliasflow.cfg.expressions import (
@@ -23,16 +25,20 @@ from aliasflow.cfg.variables import Variable
 
 # Stands for all the storage that is not followed. It holds UNKNOWN and whatever escapes.
 _OUTSIDE = Variable("outside", type="proc")
+_MOVERS = (Assign, Call, Primitive)
 
 
 def mentions_procedure_values(procedure: Procedure) -> bool:
     """Whether a procedure declares, moves or calls a procedure value."""
-    return any(variable.holds_procedure for variable in procedure.variables) or any(
+    declared = chain(procedure.variables, *procedure.overlaps)
+    return any(variable.holds_procedure for variable in declared) or any(
         _moves_values(block) for block in procedure.blocks if isinstance(block, _MOVERS)
     )
 
 
-_MOVERS = (Assign, Call, Primitive)
+def takes_procedures(procedure: Procedure) -> bool:
+    """Whether any formal of a procedure is of type `proc`."""
+    return any(formal.holds_procedure for formal in procedure.formals)
 
 
 def _moves_values(block: Assign | Call | Primitive) -> bool:
@@ -40,7 +46,8 @@ def _moves_values(block: Assign | Call | Primitive) -> bool:
         return block.through is not None or any(map(_sources, block.arguments))
     if isinstance(block, Assign) and _sources(block.value):
         return True
-    return any(variable.holds_procedure for variable in block.defines + block.may_define)
+    written = block.defines + block.may_define
+    return bool(written) and any(variable.holds_procedure for variable in block.uses + written)
 
 
 def _sources(expression: Expression | None) -> list[Variable | ProcedureValue]:
@@ -63,6 +70,9 @@ class ProcedureValues:
         self._stored: set[str] = set()
         movers = self._find_movers()
         self._rooted = self._reachable_from_roots()
+        # Overlapping globals need no such pairs, since all that a global holds escapes.
+        pairs = (pair for procedure in procedures.values() for pair in procedure.overlaps)
+        self._overlaps = [pair for pair in pairs if any(map(_sources, pair))]
         while self._propagate(movers):
             pass
         self.open = frozenset(self._open())
@@ -106,11 +116,7 @@ class ProcedureValues:
 
     def _find_movers(self) -> list[Assign | Call | Primitive]:
         """The blocks that may move a value. Also notes whose value each procedure takes."""
-        receivers = {
-            procedure.name
-            for procedure in self._procedures.values()
-            if any(formal.holds_procedure for formal in procedure.formals)
-        }
+        receivers = {name for name, found in self._procedures.items() if takes_procedures(found)}
         movers: list[Assign | Call | Primitive] = []
         for procedure in self._procedures.values():
             for block in procedure.blocks:
@@ -152,8 +158,14 @@ class ProcedureValues:
                 self._stored |= self._values(block.value)
                 self._move(block.value, (*block.defines, *block.may_define)[0])
             else:
+                # A primitive may copy anything that it reads to anything that it writes.
+                for variable in block.uses:
+                    self._move(variable, _OUTSIDE)
                 for variable in block.defines + block.may_define:
                     self._expose(variable, escapes=False)
+        for one, other in self._overlaps:
+            self._move(one, other)
+            self._move(other, one)
         # Code with no source can read and set a global.
         for variable in list(self._held):
             if variable.owner is None:

@@ -11,7 +11,11 @@ from aliasflow.cfg.callgraph import CallGraph
 from aliasflow.cfg.diagnostics import InputError, Notice, unknown_name
 from aliasflow.cfg.display import Displayed
 from aliasflow.cfg.procedure import Procedure
-from aliasflow.cfg.procedure_values import ProcedureValues, mentions_procedure_values
+from aliasflow.cfg.procedure_values import (
+    ProcedureValues,
+    mentions_procedure_values,
+    takes_procedures,
+)
 from aliasflow.cfg.rewriting import adopt
 from aliasflow.cfg.scope import Scope, global_names, overlap_table
 from aliasflow.cfg.validation import validate_globals, validate_procedure
@@ -151,7 +155,10 @@ class Program(Displayed):
     def _calls_alike(self, old: Procedure, new: Procedure) -> bool:
         if _interface(old) != _interface(new) or any(map(mentions_procedure_values, (old, new))):
             return False
-        return self._invoked_by(old) == self._invoked_by(new)
+        invoked = self._invoked_by(new)
+        # Whatever is passed for a formal of type `proc` adds to what that may hold.
+        feeds = any(takes_procedures(self.procedures[name]) for name in invoked if name in self)
+        return not feeds and invoked == self._invoked_by(old)
 
 
 def _interface(procedure: Procedure) -> object:

@@ -13,11 +13,12 @@ Overlaps = Mapping[Variable, tuple[Variable, ...]]
 
 
 def overlap_table(pairs: Iterable[tuple[Variable, Variable]]) -> Overlaps:
-    """Both directions of some pairs."""
+    """Both directions of some pairs. A variable is never its own partner."""
     table: dict[Variable, dict[Variable, None]] = {}
     for one, other in pairs:
-        table.setdefault(one, {})[other] = None
-        table.setdefault(other, {})[one] = None
+        if one is not other:
+            table.setdefault(one, {})[other] = None
+            table.setdefault(other, {})[one] = None
     return {one: tuple(others) for one, others in table.items()}
 
 
@@ -25,7 +26,7 @@ class _Both(Overlaps):
     """Two tables as one, with no copy of the larger."""
 
     def __init__(self, small: Overlaps, large: Overlaps) -> None:
-        self._merged = {one: (*large.get(one, ()), *others) for one, others in small.items()}
+        self._merged = {one: tuple(dict.fromkeys(large.get(one, ()) + small[one])) for one in small}
         self._large = large
         self._added = [one for one in small if one not in large]
 

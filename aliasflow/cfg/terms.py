@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence, Set
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from aliasflow.cfg import limits
 from aliasflow.cfg.blocks import Label
@@ -121,10 +121,11 @@ class Terms:
             for selector in selectors
         )
         outer = self.expression(whole, depth + 1)
-        if not isinstance(outer, Name | Part):
-            raise InputError(f"{whole!r} has no parts")
+        if isinstance(outer, Name):
+            # Until a draft is linked, a name stands in for each variable.
+            return Part(cast("Variable", outer), added)
         if not isinstance(outer, Part):
-            return Part(outer, added)  # type: ignore[arg-type]
+            raise InputError(f"{whole!r} has no parts")
         # Nothing is known of a part of an unknown part.
         return Part(outer.variable, outer.selectors + added if outer.selectors else ())
 

@@ -18,6 +18,7 @@ from aliasflow.cfg.blocks import (
 )
 from aliasflow.cfg.diagnostics import InputError, unknown_name
 from aliasflow.cfg.procedure import Procedure
+from aliasflow.cfg.scope import Scope
 from aliasflow.cfg.variables import Role, Variable
 
 if TYPE_CHECKING:
@@ -50,15 +51,16 @@ def validate_procedure(program: Program, procedure: Procedure) -> None:
         _validate_targets(procedure, block)
         for variable in variables_named(block):
             if variable not in declared:
-                if not _is_variable(variable) or scope.get(variable.qualified_name) is not variable:
+                if not _is_in_scope(scope, variable):
                     raise _malformed(procedure, block, f"{variable!r} is not declared here")
                 declared.add(variable)
         if isinstance(block, Call):
             _validate_call(program, procedure, block)
 
 
-def _is_variable(candidate: object) -> bool:
-    return isinstance(candidate, Variable)
+def _is_in_scope(scope: Scope, named: object) -> bool:
+    """A block that was made without the builder may hold anything in place of a variable."""
+    return isinstance(named, Variable) and scope.get(named.qualified_name) is named
 
 
 def _validate_nesting(program: Program, procedure: Procedure) -> None:

@@ -39,3 +39,28 @@ def test_a_value_that_a_callee_stores_in_a_component_escapes():
     text = "proc main()\n local r[]\n call choose(r.f)\nend\n"
     text += "proc choose(f: proc)\n f = &g\nend\nproc g()\nend"
     assert parse(text).procedure_values.escaped == {"g"}
+
+
+def test_variables_that_overlap_hold_each_others_values():
+    statements = "local f: proc, g: proc\n overlap f, g\n f = &one\n g = &two\n call apply(f)"
+    program = parse(PROGRAM.format(statements))
+    assert program.callees(program["apply"].calls[0]) == ("one", "two")
+
+
+@pytest.mark.parametrize("leak", ["overlap g, n", "use g def f", "use g maydef n"])
+def test_a_value_escapes_where_it_may_be_copied_unseen(leak):
+    program = parse(PROGRAM.format(f"local f: proc, g: proc, n\n {leak}\n g = &one"))
+    assert program.procedure_values.escaped == {"one"}
+
+
+def test_replacing_a_procedure_follows_what_it_now_passes_for_a_procedure():
+    old, new = (
+        parse(
+            PROGRAM.format("call apply(&one)\n call two()").replace(
+                "proc two()", f"proc two()\n local n\n call apply({argument})"
+            )
+        )
+        for argument in ("-", "n")
+    )
+    assert old.call_graph.callees("apply") == ["one"]
+    assert old.replace(new["two"]).callees(old["apply"].calls[0]) == ("?", "one")
