@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import reduce
 from itertools import combinations
 
-from aliasflow.cfg import Call, Procedure, Program, Reference, Role, Variable
+from aliasflow.cfg import Call, Procedure, Program, Role, Variable
 from aliasflow.cfg.expressions import base_of
 from aliasflow.cfg.variables import types_agree
 from aliasflow.conditions.algebra import Condition, notation
@@ -224,8 +224,10 @@ class Aliasing:
             for one, other in combinations(found, 2):
                 yield (one.formal, other.formal), site.compare(one, other)
             near = self._near(actual)
-            if self._loose and actual.owner != self.procedure.name:
-                # Two loose formals need no pair, but a formal bound to a global is not loose.
+            outer = actual.owner != self.procedure.name
+            if self._loose and (outer or actual in self._scope.own_overlaps):
+                # Two loose formals need no pair, but one bound to a global, or to what overlaps
+                # a global, is not loose.
                 near = self.partners(actual, within)
             for partner in filter(within.__contains__, near):
                 for one in found:
@@ -268,7 +270,7 @@ def _compare(site: CallSite, first: Argument, second: Argument, bases: Overlap) 
     one, other = base_of(first.actual), base_of(second.actual)
     if bases is Overlap.SAME and (one is other or _laid_out_alike(one, other)):
         return site.compare(first, second)
-    if bases.certain and _is_bare(first.actual) and _is_bare(second.actual):
+    if bases.certain and isinstance(first.actual, Variable) and isinstance(second.actual, Variable):
         whole = all(site.compare(at, _whole(at)) is Overlap.SAME for at in (first, second))
         if whole or bases is Overlap.SAME:
             return bases if whole else Overlap.OVERLAPPING
@@ -278,10 +280,6 @@ def _compare(site: CallSite, first: Argument, second: Argument, bases: Overlap) 
 def _laid_out_alike(one: Variable, other: Variable) -> bool:
     fixed = all(isinstance(axis.lower, int) for axis in one.shape)
     return fixed and (one.shape, one.type, one.length) == (other.shape, other.type, other.length)
-
-
-def _is_bare(reference: Reference) -> bool:
-    return isinstance(reference, Variable)
 
 
 def _whole(argument: Argument) -> Argument:

@@ -89,13 +89,16 @@ class Analysis:
     def replace(self, procedure: Procedure) -> Analysis:
         """The analysis of the program with one procedure replaced or added. This one stays valid.
 
-        Only that procedure is solved again, and each caller for which something changed.
+        That procedure is solved again, and each other for which something may have changed.
         """
         engine, solved_again = updated(self.engine, self.program.replace(procedure))
         return Analysis(engine, tuple(solved_again))
 
     def callers(self, *, unknown_callers: bool) -> Callers:
-        """The aliasing on entry to each procedure, behind `actual_callers` and `any_caller`."""
+        """The aliasing on entry to each procedure, for the analyses in this package.
+
+        Like `engine`, it is no part of the public interface: use `actual_callers` or `any_caller`.
+        """
         if unknown_callers not in self._callers:
             self._callers[unknown_callers] = Callers(self.engine, unknown_callers=unknown_callers)
         return self._callers[unknown_callers]

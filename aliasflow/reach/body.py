@@ -100,27 +100,23 @@ def build_body(
 
 
 def _runs(successors: Sequence[Sequence[int]], size: int) -> tuple[list[list[int]], list[int]]:
-    order, entries = reverse_postorder(successors)
+    order, entries = _reverse_postorder(successors)
     runs: list[list[int]] = []
     run_of = [-1] * len(successors)
-    previous = -1
+    following: Sequence[int] = ()
     for node in order:
         # A node's only successor, if it has no other predecessor, comes straight after it.
-        continues = node < size and entries[node] == 1 and previous >= 0
-        if continues and len(successors[previous]) == 1 and successors[previous][0] == node:
-            continues = len(runs[-1]) < _LONGEST_RUN
-        else:
-            continues = False
-        if continues:
+        follows = len(following) == 1 and following[0] == node and entries[node] == 1
+        if follows and node < size and len(runs[-1]) < _LONGEST_RUN:
             runs[-1].append(node)
         else:
             runs.append([node] if node < size else [])
         run_of[node] = len(runs) - 1
-        previous = node
+        following = successors[node]
     return runs, run_of
 
 
-def reverse_postorder(successors: Sequence[Sequence[int]]) -> tuple[list[int], list[int]]:
+def _reverse_postorder(successors: Sequence[Sequence[int]]) -> tuple[list[int], list[int]]:
     """The nodes that node 0 leads to, in reverse postorder, and the number of ways into each."""
     entries = [0] * len(successors)
     entries[0] = 1

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from aliasflow.cfg import ENTRY, RETURN, Block, Call, Exit, InputError, Procedure, Program
+from aliasflow.cfg import ENTRY, RETURN, UNKNOWN, Block, Call, Exit, InputError, Procedure, Program
 from aliasflow.cfg.diagnostics import unknown_name
 from aliasflow.reach.body import Body
 from aliasflow.reach.rows import ANYWHERE
@@ -58,6 +58,17 @@ def passing_arcs(body: Body, blocks: Sequence[int], exit_name: str | None = None
     return [
         at for at in arcs if (name := body.arcs[at].exit) != ANYWHERE and exit_name in (None, name)
     ]
+
+
+def arcs_into(program: Program, body: Body, block: int, callee: str) -> list[int]:
+    """The arcs of a block that go through one of its callees."""
+    call = body.procedure.blocks[block]
+    callees = program.callees(call) if isinstance(call, Call) else ()
+    name = callee if callee in callees else callee.lower()
+    if name not in callees:
+        raise unknown_name("callee", callee, callees, call.position, within=f"block {call.label!r}")
+    wanted = name if name in program else UNKNOWN
+    return [arc for arc in body.leaving[block] if body.arcs[arc].callee == wanted]
 
 
 def calls_at(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TypeAlias
 
 from aliasflow.cfg import ENTRY, InputError, Label, Procedure, Variable
@@ -11,12 +11,13 @@ from aliasflow.cfg.diagnostics import unknown_name
 from aliasflow.cfg.display import Displayed
 from aliasflow.conditions import Aliasing, Condition
 from aliasflow.reach.answers import Answer, Definition, Summary, Use
+from aliasflow.reach.footprint import overlapping
 from aliasflow.reach.inspection import BitLayout, inspect_layout
-from aliasflow.reach.places import Point, calls_at, checked_exit, passing_arcs, point_at
+from aliasflow.reach.places import Point, arcs_into, calls_at, checked_exit, passing_arcs, point_at
 from aliasflow.reach.problems import Problem, touched_variables
 from aliasflow.reach.queries import Queries
 from aliasflow.reach.rows import ANYWHERE
-from aliasflow.reach.subjects import subject_of
+from aliasflow.reach.subjects import checked_aliasing, subject_of
 from aliasflow.reach.tailoring import Tailored
 
 if TYPE_CHECKING:
@@ -145,15 +146,16 @@ class ProcedureFlow(Displayed):
         Here a `Condition` says that the names in its E and M may all be one another.
         """
         arcs = passing_arcs(self._body, self.procedure.locate(place))
-        changed = set(self._queries.touched_by(arcs, defined=True))
+        changed = self._queries.touched_by(arcs, defined=True)
+        exact = not self._queries.footprint.approximate and not self._queries.by_closures(changed)
         # DE: a definition of one name is a definition of all.
         if isinstance(under, Aliasing):
-            changed.update(*map(under.partners, list(changed)))
+            changed.update(*map(checked_aliasing(self._scope, under).partners, list(changed)))
         elif under is not None:
             names = {self._scope[name] for name in under.aliased | under.may_aliased}
-            changed |= set() if changed.isdisjoint(names) else names
+            if not changed.isdisjoint(names):
+                changed.update(names, overlapping(names, self._scope.overlaps))
         ordered = self.analysis.program.in_order(self.procedure, changed)
-        exact = not self._queries.footprint.approximate
         return Answer(map(self._scope.name_of, ordered), exact=exact)
 
     def effects(
@@ -166,15 +168,13 @@ class ProcedureFlow(Displayed):
         if label not in self.procedure.index:
             raise unknown_name("label", label, self.procedure.index, within=self.procedure.name)
         block = self.procedure.index[label]
-        arcs = [
-            at for at in self._body.leaving[block] if callee in (None, self._body.arcs[at].callee)
-        ]
-        variables = {
-            *variables_named(self.procedure.blocks[block]),
-            *self._queries.touched_by(arcs),
-        }
+        arcs: Sequence[int] = self._body.leaving[block]
+        if callee is not None:
+            arcs = arcs_into(self.analysis.program, self._body, block, callee)
+        variables = self._queries.touched_by(arcs)
+        variables.update(variables_named(self.procedure.blocks[block]))
         if under is not None:
-            variables.update(*map(under.partners, list(variables)))
+            variables.update(*map(checked_aliasing(self._scope, under).partners, list(variables)))
         return {
             self._scope.name_of(at): self._queries.across(subject_of(self._scope, at, under), arcs)
             for at in self.analysis.program.in_order(self.procedure, variables)
@@ -221,7 +221,7 @@ class ProcedureFlow(Displayed):
             choices = ", ".join(f"{name} at {block.label}" for block, name in calls)
             raise InputError(f"choose a callee or a label among: {choices}", calls[0][0].position)
         ((block, name),) = calls
-        inherited = self.actual_callers() if under is None else under
+        inherited = self.actual_callers() if under is None else checked_aliasing(self._scope, under)
         return Tailored(self, block, self.analysis[name], inherited)
 
     def layout(self, variables: Iterable[Name] | None = None) -> BitLayout:

@@ -93,15 +93,19 @@ class Queries:
     def _verdict(self, arc: int, variable: Variable, by: frozenset[Variable]) -> Verdict:
         return self.engine.across(self.procedure.name, arc, row_of(variable, by))
 
-    def touched_by(self, arcs: Iterable[int], *, defined: bool = False) -> list[Variable]:
+    def touched_by(self, arcs: Iterable[int], *, defined: bool = False) -> set[Variable]:
         """The variables that some arcs use or define under ∅, or only those that they define."""
         of_arc = self.engine.effects(self.procedure.name).of_arc
         effects = [effect for arc in arcs for effect in of_arc[arc]]
         sets = [effect.defined for effect in effects]
         if not defined:
             sets += [effect.used for effect in effects]
-        found = {row for rows in sets for row in rows if isinstance(row, Variable)}
-        return self.engine.program.in_order(self.procedure, found)
+        return {row for rows in sets for row in rows if isinstance(row, Variable)}
+
+    def by_closures(self, variables: Iterable[Variable]) -> bool:
+        """Whether a closure may have made Def of any of them inexact. DE itself is exact."""
+        inexact = self.engine.effects(self.procedure.name).inexact
+        return self.engine.closures.exist and not inexact.isdisjoint(variables)
 
     def is_live(self, point: Point, subject: Subject) -> bool:
         """Whether a use here may see the value, or it may outlive the procedure."""
@@ -110,11 +114,8 @@ class Queries:
 
     def _outlives(self, variable: Variable) -> bool:
         procedure, program = self.procedure, self.engine.program
-        if (
-            procedure.main
-            and not procedure.public
-            and not program.call_graph.callers(procedure.name)
-        ):
+        only_main = procedure.main and not procedure.public
+        if only_main and not program.call_graph.callers(procedure.name):
             return False
         shared = (variable, *self.scope.overlaps.get(variable, ()))
         return any(name.by_reference or name.owner != procedure.name for name in shared)

@@ -20,9 +20,8 @@ def solve(
     `join` may change a value in place. Rank nodes in reverse postorder of the direction of flow:
     then a bit-vector problem takes as many sweeps as its loops are deep, and two more.
 
-    >>> solve({0: {"a"}}, lambda node, value: [((node + 1) % 2, value | {"b"})], set.union)[1] == {
-    ...     "a", "b"}
-    True
+    >>> solve({0: 1}, lambda node, value: [(1 - node, min(value + 1, 4))], max)
+    {0: 4, 1: 4}
     """
     values = dict(seeds)
     waiting = set(values)

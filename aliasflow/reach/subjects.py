@@ -44,14 +44,18 @@ def subject_of(
     if under is None:
         return Subject(frozenset([own]))
     if isinstance(under, Aliasing):
-        if under.procedure.name != scope.chain[0].name:
-            raise InputError(
-                f"this is {under.procedure.name}'s aliasing, not {scope.chain[0].name}'s"
-            )
-        under = under.condition(own)
+        under = checked_aliasing(scope, under).condition(own)
     names = frozenset([own, *map(scope.__getitem__, under.aliased)])
     interfering = frozenset(map(scope.__getitem__, under.interferes)) - names
     return Subject(names, interfering, frozenset(map(scope.__getitem__, under.may_aliased)) - names)
+
+
+def checked_aliasing(scope: Scope, aliasing: Aliasing) -> Aliasing:
+    """The aliasing, if it is that of the scope's procedure. Another's would seem to be ∅."""
+    given, wanted = aliasing.procedure.name, scope.chain[0].name
+    if given != wanted:
+        raise InputError(f"this is {given}'s aliasing, not {wanted}'s")
+    return aliasing
 
 
 def summary_of(

@@ -124,8 +124,8 @@ class Tailored(Displayed):
     @property
     def exact(self) -> bool:
         """Whether no approximating claim went into `effects` or `differences`."""
-        answers = [*self.effects.values(), *(found.tailored for found in self._compared)]
-        return all(answer.exact for answer in answers if isinstance(answer, Summary | Answer))
+        effects_exact = all(summary.exact for summary in self.effects.values())
+        return effects_exact and all(found.tailored.exact for found in self._compared)
 
     @cached_property
     def _compared(self) -> list[Difference]:

@@ -31,9 +31,11 @@ def updated(old: Engine, program: Program) -> tuple[Engine, list[str]]:
 
 
 def _edited(old: Program, new: Program) -> set[str]:
-    """The procedures whose text changed, or the meaning of whose calls may have."""
+    """The procedures whose text changed, or whose hosts or calls may now mean something else."""
     before = old.procedures
     edited = {name for name, found in new.procedures.items() if before.get(name) is not found}
+    nested = [found.name for found in new if found.parent and found.name not in edited]
+    edited.update(name for name in nested if _from_hosts(old, name) != _from_hosts(new, name))
     if old.procedure_values is not new.procedure_values or new.procedure_values.has_closures:
         for procedure in new:
             for call in () if procedure.name in edited else procedure.calls:
@@ -41,6 +43,12 @@ def _edited(old: Program, new: Program) -> set[str]:
                 if closures or old.callees(call) != new.callees(call):
                     edited.add(procedure.name)
     return edited
+
+
+def _from_hosts(program: Program, name: str) -> object:
+    """What a nested procedure's results take from its hosts: which they are, and their overlaps."""
+    hosts = program.scope(program.procedures[name]).chain[1:]
+    return [(host.name, host.overlaps) for host in hosts]
 
 
 def _shows_a_change(old: Engine, new: Engine, name: str) -> bool:

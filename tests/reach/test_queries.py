@@ -247,3 +247,61 @@ def test_overlaps_do_not_spread_further_at_each_level_of_calls():
     text = "global a, b, w[]\noverlap a, w\noverlap b, w\n"
     p = flow_of(text + "proc p()\n call q()\nend\nproc q()\n def a\nend")
     assert [name for name, found in p.summaries().items() if found.defined] == ["a", "w"]
+
+
+@pytest.mark.parametrize("overlap", ["overlap a, b", "overlap a, a"])
+def test_an_overlap_that_says_nothing_new_is_harmless(overlap):
+    p = flow_of(f"global a, b\noverlap a, b\nproc p()\n {overlap}\n def a\nend")
+    assert facts(p.summary("a", under=p.actual_callers())) == {"defined"}
+
+
+def test_a_change_spreads_to_what_overlaps_an_alias():
+    p = flow_of("proc p(x, y)\n local z\n overlap y, z\n s: def x\nend")
+    assert p.may_change("s", under=Aliased("x", "y")) == {"x", "y", "z"}
+
+
+def test_a_change_through_a_closure_is_not_marked_exact():
+    p = flow_of("""
+        proc p()
+          local a, b
+          c: call ignore(&q)
+          s: def b
+        end
+        proc q() in p
+          def a
+        end
+        proc ignore(value f: proc)
+        end""")
+    assert (p.may_change("c"), p.may_change("c").exact) == ({"a"}, False)
+    assert p.may_change("s").exact
+
+
+def test_an_unknown_caller_may_pass_the_global_that_a_local_overlaps():
+    text = """
+        global g
+        proc p(x) @public
+          local l
+          overlap l, g
+          call q(x, l)
+        end
+        proc q(a, b)
+          s: def b
+          u: use a
+        end"""
+    q = flow_of(text, "q")
+    assert Definition("b", "s") in q.reach("a", before="u", under=q.any_caller())
+
+
+def test_the_effects_of_one_callee_need_a_callee_of_that_call():
+    p = flow_of("extern outside\nproc p(x)\n c: call outside(x)\nend")
+    assert facts(p.effects("c", callee="outside")["x"]) == {"defined", "preserved", "used"}
+    with pytest.raises(InputError, match="did you mean 'outside'"):
+        p.effects("c", callee="outsde")
+
+
+def test_every_question_refuses_the_aliasing_of_another_procedure():
+    p = flow_of("proc p(x, y)\n c: call q(x, y)\nend\nproc q(a, b)\n def a\nend")
+    foreign = p.analysis["q"].worst_case()
+    for question in (p.may_change, p.effects, p.tailor):
+        with pytest.raises(InputError, match="this is q's aliasing, not p's"):
+            question("c", under=foreign)

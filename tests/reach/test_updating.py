@@ -92,3 +92,11 @@ def test_a_replacement_that_breaks_its_callers_is_refused():
     program = parse(CHAIN.format("skip"))
     with pytest.raises(InputError, match="leaf takes 2 arguments, not 1"):
         Program.replace(program, parse("proc leaf(x, y)\nend")["leaf"])
+
+
+def test_a_nested_procedure_follows_the_overlaps_of_its_host():
+    text = "proc p()\n local a, b\n {}\n call q()\nend\nproc q() in p\n def a\nend"
+    before = analyze(parse(text.format(""))).solve()
+    after = before.replace(parse(text.format("overlap a, b"))["p"])
+    assert after["q"].summary("b").defined
+    assert not before["q"].summary("b").defined
