@@ -20,12 +20,13 @@ from aliasflow.cli import (
     tailor,
 )
 from aliasflow.cli.failures import GuardedGroup
+from aliasflow.cli.options import example
 
 
 @click.group(
     cls=GuardedGroup,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    epilog="\b\nExample:\n  aliasflow check src/",
+    epilog=example("check src/"),
 )
 @click.version_option(__version__, prog_name="aliasflow")
 def main() -> None:

@@ -38,12 +38,12 @@ _FORMAT_OF_SUFFIX = {".dot": "dot", ".gv": "dot", ".json": "json", ".svg": "svg"
     "--var", "variables", multiple=True, metavar="NAME,...", help="Show these on every arc."
 )
 @condition_options
-@output_option(STANDARD_OUTPUT, "Write here, in the format that the suffix names.")
+@output_option(STANDARD_OUTPUT, "Write the picture here.  [default: standard output]")
 @click.option(
     "--format",
     "output_format",
     type=click.Choice(["text", "json", "dot", "svg", "png"]),
-    help="How to write the result. Text is DOT.",
+    help="How to write the result. Text is DOT.  [default: as the suffix of -o says, or dot]",
 )
 @analysis_options
 def graph(

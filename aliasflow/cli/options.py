@@ -13,7 +13,6 @@ from aliasflow.cli.sources import Sources
 
 if TYPE_CHECKING:
     from aliasflow.cfg import Procedure, Program
-    from aliasflow.reach import Analysis
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
@@ -35,7 +34,12 @@ def format_option(*more: str) -> Decorator:
     """`--format text|json`, and any more formats, as `output_format`."""
     formats = click.Choice(["text", "json", *more])
     return click.option(
-        "--format", "output_format", type=formats, default="text", help="How to write the result."
+        "--format",
+        "output_format",
+        type=formats,
+        default="text",
+        show_default=True,
+        help="How to write the result.",
     )
 
 
@@ -108,14 +112,16 @@ def source_options(command: Command) -> Command:
             "--fixed-line-length",
             type=click.IntRange(min=7),
             default=72,
+            show_default=True,
             metavar="N",
-            help="The last column of fixed-form Fortran.  [default: 72]",
+            help="The last column of fixed-form Fortran.",
         ),
         click.option(
             "-j",
             "--jobs",
             type=click.IntRange(min=1),
             default=1,
+            show_default=True,
             metavar="N",
             help="Parse files in N processes.",
         ),
@@ -129,7 +135,7 @@ def analysis_options(command: Command) -> Command:
     def with_analysis(program: Program, precision: Any, recursion: Any, **others: Any) -> None:
         from aliasflow.reach import analyze
 
-        analysis: Analysis = analyze(program, precision, recursion=recursion)
+        analysis = analyze(program, precision, recursion=recursion)
         try:
             command(analysis=analysis, **others)
         finally:
