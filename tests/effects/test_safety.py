@@ -68,3 +68,33 @@ def test_the_simplified_methods_are_safe_where_their_assumptions_hold(method):
         assert not list(losses(side_effects(program, method), within)), seed
         checked += len(within)
     assert checked > 500
+
+
+HOST = "proc main(); local a; call p(a, &inner); end; proc inner() in main; {0} a; end;"
+CLOSURES = {
+    "a formal is the host's local": HOST + "proc p(y, value f: proc); call *f(); end",
+    "it is passed on": HOST
+    + "proc p(y, value f: proc); call q(f); end; proc q(value f: proc); call *f(); end",
+    "it is called back": "extern e;" + HOST + "proc p(y, value f: proc); call e(f); end",
+    "a global is the host's formal": """global g; proc main(); call h(g); end
+        proc h(x); call p(&inner); end; proc inner() in h; {0} x; end
+        proc p(value f: proc); call *f(); end""",
+    "it is stored": """global f: proc; proc main(); local a; f = &inner; call p(a); end
+        proc inner() in main; {0} a; end; proc p(y); call q(); end; proc q(); call *f(); end""",
+    "a formal is an older generation": """proc main(); local b; call p(b, &main); end
+        proc p(y, value f: proc); local a; skip -> l, r; l: call p(a, &inner) -> return
+        r: call *f(); end; proc inner() in p; {0} a; end""",
+    "a formal overlaps the host's local": """proc main(); local a, b; overlap a, b
+        call p(b, &inner); end; proc inner() in main; {0} a; end
+        proc p(y, value f: proc); call *f(); end""",
+}
+
+
+@pytest.mark.parametrize("access", ["def", "use"])
+@pytest.mark.parametrize("case", CLOSURES)
+def test_a_closure_reaches_its_hosts_variables_under_the_callers_names(case, access):
+    program = parse(CLOSURES[case].format(access).replace(";", "\n"))
+    observations = observe(program, range(30))
+    for method in METHODS:
+        effects = side_effects(program, method)
+        assert effects.warnings or not list(losses(effects, observations)), method

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from enum import StrEnum
 from functools import reduce
 from operator import and_, or_
@@ -11,9 +11,11 @@ from typing import TypeAlias
 from bitarray import bitarray
 
 from aliasflow.cfg import Block, Call, Procedure, Program, Variable
-from aliasflow.cfg.blocks import variables_named
 from aliasflow.conditions.binding import bind
 from aliasflow.effects.matrices import bits
+from aliasflow.reach.closures import Closures
+from aliasflow.reach.footprint import passed_by_reference
+from aliasflow.reach.wide_sets import Universe
 
 Summary: TypeAlias = dict[str | None, bitarray]
 """One property of one procedure: under None for all its paths, and maybe for each exit too."""
@@ -51,6 +53,7 @@ class Vectors:
 
     def __init__(self, program: Program) -> None:
         self.program = program
+        self._closures = Closures(program, Universe(program.globals))
         self._column = {variable: index for index, variable in enumerate(program.globals)}
         self._declared: dict[str, list[Variable]] = {}
         for procedure in program:
@@ -97,6 +100,10 @@ class Vectors:
         exit: str | None,
     ) -> bitarray:
         program, ways = self.program, []
+
+        def affected(closure: str) -> set[Variable]:
+            return set(self.members(program.procedures[closure], summary_of(closure)[None]))
+
         for name in program.callees(call):
             if name not in program:
                 ways.append(self.of(caller) if wanted.must else self._exposed(caller, call))
@@ -104,7 +111,7 @@ class Vectors:
                 ways.append(self._carried(wanted, caller, call, program.procedures[name], found))
         vector = reduce(wanted.meet, ways)
         if not wanted.must:
-            vector |= self.of(caller, self._by_closures(caller, call, summary_of))
+            vector |= self.of(caller, self._closures.reached(caller, call, affected))
         return vector | self.of(caller, call.uses) if wanted.of_uses else vector
 
     # (8.6)  MayKill(c) = MayKill^G ∪ {ψ(c, x) | x ∈ MayKill^F}, and likewise for the other three
@@ -123,15 +130,6 @@ class Vectors:
 
     def _exposed(self, caller: Procedure, call: Call) -> bitarray:
         """What a callee with no source can reach."""
-        vector = self.of(caller, variables_named(call)[len(call.uses) :])
+        vector = self.of(caller, passed_by_reference(call))
         vector[: len(self.program.globals)] = 1
         return vector
-
-    def _by_closures(
-        self, caller: Procedure, call: Call, summary_of: Callable[[str], Summary]
-    ) -> Iterator[Variable]:
-        """What the nested procedures that may run as values do to the caller's variables."""
-        sees = self.program.scope(caller).sees
-        for name in self.program.procedure_values.closures(call):
-            found = self.members(self.program.procedures[name], summary_of(name)[None])
-            yield from (x for x in found if x.owner != name and sees(x))
