@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, partial
 
 from bitarray import bitarray
 
-from aliasflow.cfg import Procedure, Program, Role, Variable
+from aliasflow.cfg import Procedure, Program, Role, Scope, Variable
 from aliasflow.effects.direct import Direct
 from aliasflow.effects.matrices import Relation, bits
 from aliasflow.effects.propagation import algorithm_1
@@ -60,6 +60,7 @@ class Sharing:
     def aliases(self, procedure: Procedure, variables: Iterable[Variable]) -> list[Variable]:
         """The other names that some variables may have within a procedure."""
         direct, scope = self._direct, self._direct.program.scope(procedure)
+        stands_for = partial(self._stands_for, scope)
         found: list[Variable] = []
         for variable in variables:
             near = [variable, *scope.overlaps.get(variable, ())]
@@ -68,9 +69,15 @@ class Sharing:
                 column = direct.column[name]
                 if self._actuals[column] or self._formals[column]:
                     for other in direct.seen_by(procedure, self._kin_of(column)):
-                        if scope.can_stand_for(name, other) or scope.can_stand_for(other, name):
+                        if stands_for(name, other) or stands_for(other, name):
                             found += [other, *scope.overlaps.get(other, ())]
         return found
+
+    def _stands_for(self, scope: Scope, formal: Variable, other: Variable) -> bool:
+        """`Scope.can_stand_for`, and a result too if some call binds it to a named variable."""
+        if formal.role is Role.RESULT and self._actuals[self._direct.column[formal]]:
+            return other.by_reference or other.owner != formal.owner
+        return scope.can_stand_for(formal, other)
 
     def _kin_of(self, column: int) -> bitarray:
         """The variables that bindings join to one in any direction: a superset of its aliases."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
 
-from aliasflow.cfg import Role, Scope, Variable
+from aliasflow.cfg import Scope, Variable
 from aliasflow.conditions import Aliasing, Overlap
 from aliasflow.reach.rows import Rows
 from aliasflow.reach.wide_sets import common
@@ -31,19 +31,15 @@ class View:
         self._same: dict[Variable, list[Variable]] = {}
         self._near_globals: set[Variable] = set()
         self._reached: dict[Rows, frozenset[Variable]] = {}
-        among = [
-            at
-            for at in (*variables, *samples)
-            if at.owner != self.procedure.name or at.by_reference
-        ]
+        among = list(filter(self.outlives, (*variables, *samples)))
         for variable in variables:
-            is_formal = variable.role is Role.REFERENCE
-            if is_formal or variable in scope.overlaps:
+            # Every pair has one of these in it, so the many other globals need not be asked.
+            if variable.by_reference or variable in scope.overlaps:
                 partners = aliasing.partners(variable, among)
                 for other in common(partners.keys(), self.followed):
                     self._relate(variable, other, partners[other] is Overlap.SAME)
                 # A call's effects already take in the overlaps among globals.
-                is_local = is_formal or variable in scope.own_overlaps
+                is_local = variable.by_reference or variable in scope.own_overlaps
                 if is_local and any(other.owner is None for other in partners):
                     self._near_globals.add(variable)
 

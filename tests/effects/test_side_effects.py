@@ -108,3 +108,19 @@ def test_a_comparison_counts_the_pairs():
     barth, lomet = compare(parse(text), ["barth-4", "lomet-pairwise"])
     assert (barth.procedures, barth.calls) == (Pairs(3, 0, 1), Pairs(4, 0, 2))
     assert (lomet.procedures, lomet.calls) == (Pairs(1, 0, 1), Pairs(2, 0, 2))
+
+
+@pytest.mark.parametrize("method", [*SAFE, "khedker-sensitive"])
+@pytest.mark.parametrize("read", ["g", "r"])
+def test_a_result_that_is_bound_to_a_global_is_its_alias(method, read):
+    text = f"""
+        global g
+        proc main()
+          call f(g)
+        end
+        proc f(result r)
+          c1: call p({read})
+        end
+        proc p(value n)
+        end"""
+    assert names(side_effects(parse(text), method).at("f", "c1").use) == "g r"

@@ -173,3 +173,8 @@ def test_the_passes_use_only_the_public_interface(name):
     for node in imports:
         if node.module.startswith("aliasflow") and not node.module.startswith("aliasflow.optimize"):
             assert {alias.name for alias in node.names} <= set(import_module(node.module).__all__)
+
+
+def test_a_result_that_is_bound_to_a_global_is_its_alias():
+    text = "global g; proc main(); call f(g); end; proc f(result r); r = 2; use g; end"
+    assert run(parse("\n".join(optimized(text)))).output == (2,)
