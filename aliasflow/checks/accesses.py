@@ -51,7 +51,7 @@ class Accesses:
         self.engine = engine
         self.program = engine.program
         self.assumed = assumed
-        self._universe = engine.closures.universe
+        self._universe = engine.universe
         self._found: dict[str, dict[Access, Touched]] = {}
 
     def __call__(self, name: str, access: Access) -> Touched:

@@ -73,7 +73,7 @@ def _finders(
     if "intent-in-written" in rules:
         finders.append(partial(written_inputs, real.witnesses))
     if rules & {"unset-use", "maybe-unset-use", "intent-out-read", "intent-out-unset"}:
-        unset = Unset(real.accesses, assumed.ordering)
+        unset = Unset(assumed.ordering)
         notes = "maybe-unset-use" in rules
         finders.append(
             UnsetValues(analysis, unset, real.witnesses, feasibility, notes=notes).findings

@@ -41,6 +41,11 @@ class Pair(NamedTuple):
     written: Variable
     other: Variable
 
+    @property
+    def is_discarded(self) -> bool:
+        """Whether the first is INTENT(OUT), so that its value is lost on entry."""
+        return self.written.intent is Intent.OUT and self.written.owner == self.context.name
+
 
 class Conflict(NamedTuple):
     """A pair, and the harm that it does."""
@@ -102,8 +107,7 @@ class Conflicts:
         found, inputs = [], declared_inputs(self._program.procedures[context.name])
         for one, other in ((first, second), (second, first)):
             pair, written = Pair(context, one, other), does(Access.WRITE, one)
-            discarded = one.intent is Intent.OUT and one.owner == context.name
-            if discarded and (other in inputs or does(Access.READ, other)):
+            if pair.is_discarded and (other in inputs or does(Access.READ, other)):
                 found.append(Conflict(Harm.DISCARDED, pair))
             elif written and does(Access.WRITE, other):
                 found.append(Conflict(Harm.BOTH_WRITTEN, pair))
@@ -169,7 +173,7 @@ class Conflicts:
         """The write, the path and the read, if they part company in the pair's own procedure."""
         context, written, read = pair
         procedure = self._program.procedures[context.name]
-        discarded = written.intent is Intent.OUT and written.owner == context.name
+        discarded = pair.is_discarded
         if not discarded and not procedure.external:
             return self._between_blocks(pair)
         note = f"'{written.name}' is intent(out), so its value is lost on entry"

@@ -37,7 +37,7 @@ class Liveness:
         self._analysis = analysis
         self._engine = analysis.engine
         self._program = program = analysis.program
-        self._universe = analysis.engine.closures.universe
+        self._universe = analysis.engine.universe
         self._also_used = also_used
         values = program.procedure_values
         # A closure's writes are to generations of its hosts that its call does not tell.

@@ -49,7 +49,7 @@ class AliasMatrix:
     _trace: Callable[[AliasPair], tuple[Step, ...]] = field(repr=False, compare=False)
 
     def pair(self, first: str, second: str) -> AliasPair | None:
-        """The verdict on two names, or None if the matrix has none: no call can alias them."""
+        """The verdict on two names. None if no call can alias them, or one is not in `names`."""
         return self._by_names.get(frozenset(map(self._spelling, (first, second))))
 
     def trace(self, first: str, second: str) -> tuple[Step, ...]:

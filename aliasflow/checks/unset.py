@@ -11,7 +11,7 @@ from itertools import compress
 from typing import NamedTuple, cast
 
 from aliasflow.cfg import Call, Intent, Procedure, Role, Variable
-from aliasflow.checks.accesses import Access, Accesses, names_for, unsolved
+from aliasflow.checks.accesses import Access, names_for, unsolved
 from aliasflow.checks.ordering import Ordering
 from aliasflow.conditions.binding import Binding
 from aliasflow.reach.body import Arc, Body
@@ -64,10 +64,10 @@ def _is_input(variable: Variable) -> bool:
 class Unset:
     """The exposure of each procedure. A caller takes an output's promise at its word."""
 
-    def __init__(self, accesses: Accesses, assumed: Ordering) -> None:
+    def __init__(self, assumed: Ordering) -> None:
         self._assumed = assumed
-        self._engine = accesses.engine
-        self._program = accesses.program
+        self._engine = assumed.accesses.engine
+        self._program = assumed.accesses.program
         self._found: dict[str, Exposure] = {}
         self._all_reads = cache(self._list_reads)
 

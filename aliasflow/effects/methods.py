@@ -63,13 +63,7 @@ def _lomet() -> Iterator[Method]:
 
 
 METHODS: Mapping[str, Method] = {
-    method.name: method
-    for method in (
-        *_barth(),
-        *_cin7(),
-        *BOOK_METHODS,
-        *_lomet(),
-    )
+    method.name: method for method in (*_barth(), *_cin7(), *BOOK_METHODS, *_lomet())
 }
 """Every method by its name."""
 

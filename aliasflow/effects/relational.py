@@ -146,10 +146,8 @@ class _Rows:
         direct, program = self._direct, self._direct.program
         found = []
         for name in program.callees(call):
-            binding, row = (
-                bind(program, call, program.procedures[name]),
-                self._must.rows[direct.row[name]],
-            )
+            binding = bind(program, call, program.procedures[name])
+            row = self._must.rows[direct.row[name]]
             killed = set(filter(binding.shares, direct.seen_by(caller, row)))
             for actual, formals in binding.whole.items():
                 if any(row[direct.column[formal]] for formal in formals):

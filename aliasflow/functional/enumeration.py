@@ -109,12 +109,8 @@ class Enumeration(Generic[State]):
 
     def _enter(self, view: View, start: str, value: State, sent: _Sent[State]) -> _Context[State]:
         """(8.19) E[Φ_w] has x ↦ x for each value x that reaches a call."""
-        transfer, route, name = (
-            self._transfers[view],
-            self._network.routes[view],
-            view.procedure.name,
-        )
-        key = transfer.key(value)
+        transfer, route = self._transfers[view], self._network.routes[view]
+        name, key = view.procedure.name, transfer.key(value)
         if (view, start, key) in self._by_value:
             return self._by_value[view, start, key]
         siblings = self._of_procedure.setdefault(name, [])

@@ -1,7 +1,5 @@
 """Transformations, and the interpreter that checks them."""
 
-from aliasflow.optimize.constants import fold_constants
-from aliasflow.optimize.dead_code import remove_dead_code
 from aliasflow.optimize.editing import Edit, apply_edits
 from aliasflow.optimize.execution import Execution, Observer, RunError, StepLimitError
 from aliasflow.optimize.interpreter import run
@@ -19,8 +17,6 @@ __all__ = [
     "RunError",
     "StepLimitError",
     "apply_edits",
-    "fold_constants",
     "optimize",
-    "remove_dead_code",
     "run",
 ]

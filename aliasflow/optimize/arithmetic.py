@@ -10,11 +10,9 @@ def may_fail(*expressions: Expression | None) -> bool:
     for expression in pending:
         match expression:
             case Operation("/" | "%" | "mod" as operator, (dividend, divisor)):
-                if (
-                    not isinstance(divisor, int)
-                    or not divisor
-                    or (divisor < 0 and operator == "mod")
-                ):
+                if not isinstance(divisor, int) or divisor == 0:
+                    return True
+                if operator == "mod" and divisor < 0:
                     return True
                 pending.append(dividend)
             case Operation(_, operands):

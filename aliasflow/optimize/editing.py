@@ -109,9 +109,8 @@ def _without_jumps(blocks: Sequence[Block]) -> list[Block]:
     # The targets of a free choice stay distinct, so that it is still the same choice.
     for block in blocks:
         targets = set(block.targets)
-        if not isinstance(block, Branch) and len({ends.get(to, to) for to in targets}) < len(
-            targets
-        ):
+        would_merge = len({ends.get(to, to) for to in targets}) < len(targets)
+        if would_merge and not isinstance(block, Branch):
             for target in targets:
                 jumps.pop(target, None)
     ends = _ends(jumps)

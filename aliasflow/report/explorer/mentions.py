@@ -62,7 +62,7 @@ def _point(position: Position) -> _Point:
     return position.line, max(position.column - 1, 0)
 
 
-def lines_of(stretch: Stretch, words: Sequence[Word], mentions: Sequence[Mention]) -> range:
+def lines_shown(stretch: Stretch, words: Sequence[Word], mentions: Sequence[Mention]) -> range:
     """The lines to show for a stretch, with the `begin` before it and the `end` after it."""
     first = stretch.start[0]
     before = bisect_left(words, stretch.start)

@@ -8,7 +8,7 @@ from aliasflow.checks import safe_aliases
 from aliasflow.reach import ProcedureFlow, Tailored
 from aliasflow.report.explorer.chains import Chains, Differences, summary_code
 from aliasflow.report.explorer.files import Files
-from aliasflow.report.explorer.mentions import Mention, Stretch, lines_of, mentions_in
+from aliasflow.report.explorer.mentions import Mention, Stretch, lines_shown, mentions_in
 from aliasflow.report.explorer.statements import Fact, Numbering, Statements
 from aliasflow.report.queries import Json, role_of
 from aliasflow.report.text import printable
@@ -54,7 +54,7 @@ class ProcedurePage:
         file = stretch.file
         words = self._files.scanned(file, self._flow.procedure.language.name).words
         mentions = mentions_in(stretch, words, self._statements)
-        lines = lines_of(stretch, words, mentions)
+        lines = lines_shown(stretch, words, mentions)
         return {
             "place": self._files.place(Position(file, lines[0])),
             "last": lines[-1],
