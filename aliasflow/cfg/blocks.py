@@ -6,8 +6,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import ClassVar, TypeAlias
 
 from aliasflow.cfg.diagnostics import NOWHERE, Position
@@ -172,3 +173,8 @@ def variables_named(block: Block) -> tuple[Variable, ...]:
         return block.uses + block.defines + block.may_define
     passed = [item.variable if isinstance(item, Part) else item for item in block.arguments]
     return block.uses + tuple([item for item in passed if isinstance(item, Variable)])
+
+
+def variables_named_in(blocks: Iterable[Block]) -> Iterator[Variable]:
+    """The same for some blocks, in their order."""
+    return chain.from_iterable(map(variables_named, blocks))

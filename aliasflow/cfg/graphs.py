@@ -13,7 +13,7 @@ from aliasflow.cfg.blocks import (
     Call,
     Exit,
     Label,
-    variables_named,
+    variables_named_in,
 )
 from aliasflow.cfg.builder import Builder, ProcedureBuilder
 from aliasflow.cfg.diagnostics import InputError, unknown_name
@@ -183,7 +183,7 @@ def to_networkx(source: Procedure | Program) -> Graph | dict[str, Graph]:
     [('top', 'top', True), ('top', Exit(name='return'), False)]
     """
     if isinstance(source, Procedure):
-        named = [variable for block in source.blocks for variable in variables_named(block)]
+        named = list(variables_named_in(source.blocks))
         named += (variable for pair in source.overlaps for variable in pair)
         named += (variable for _, variable in source.synonyms)
         globals = tuple(dict.fromkeys(variable for variable in named if variable.owner is None))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING, TypeVar, cast
 
-from aliasflow.cfg.blocks import Assign, Block, Branch, Call, variables_named
+from aliasflow.cfg.blocks import Assign, Block, Branch, Call, variables_named_in
 from aliasflow.cfg.expressions import Operation, Part, ProcedureValue, Section
 from aliasflow.cfg.procedure import Procedure
 from aliasflow.cfg.variables import Dimension, Variable
@@ -131,7 +131,7 @@ def _within_reach(program: Program, procedure: Procedure) -> Iterable[Variable]:
 
 
 def _mentioned(procedure: Procedure) -> set[Variable]:
-    mentioned = {variable for block in procedure.blocks for variable in variables_named(block)}
+    mentioned = set(variables_named_in(procedure.blocks))
     mentioned.update(procedure.variables, *procedure.overlaps)
     return mentioned.union(variable for _, variable in procedure.synonyms)
 

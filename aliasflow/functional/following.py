@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from aliasflow.cfg import Notice, Program, Variable
-from aliasflow.cfg.blocks import variables_named
+from aliasflow.cfg.blocks import variables_named_in
 from aliasflow.reach.engine import Engine
 from aliasflow.reach.footprint import overlapping
 from aliasflow.reach.recursion import iterate
@@ -49,7 +49,7 @@ def named_variables(engine: Engine) -> Following:
     def update(name: str) -> bool:
         procedure = program.procedures[name]
         scope, callees, old = program.scope(procedure), graph.callees(name), outer[name]
-        found = {variable for block in procedure.blocks for variable in variables_named(block)}
+        found = set(variables_named_in(procedure.blocks))
         carried = set[Variable]().union(*map(outer.__getitem__, callees)) - found
         hosted = [variable for variable in carried if variable.owner is not None]
         was_thinned = name in thinned

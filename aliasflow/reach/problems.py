@@ -13,7 +13,7 @@ from typing import NamedTuple
 from bitarray import bitarray
 
 from aliasflow.cfg import Procedure, Variable
-from aliasflow.cfg.blocks import variables_named
+from aliasflow.cfg.blocks import variables_named_in
 from aliasflow.cfg.collector import collector_paused
 from aliasflow.reach.engine import Engine
 from aliasflow.reach.folded import FoldedLayout
@@ -113,8 +113,7 @@ def table_rows(
 def _likely_rows(engine: Engine, procedure: Procedure, with_pairs: bool) -> Iterator[Row]:
     if isinstance(engine.footprint(procedure.name).outer.touched, WideSet):
         # Thousands of globals only pass through such a procedure, and few are ever asked about.
-        named = (variable for block in procedure.blocks for variable in variables_named(block))
-        variables = engine.program.in_order(procedure, named)
+        variables = engine.program.in_order(procedure, variables_named_in(procedure.blocks))
     else:
         variables = touched_variables(engine, procedure)
     yield from variables

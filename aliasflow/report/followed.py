@@ -7,7 +7,7 @@ the procedure declares or names, and says so.
 from collections.abc import Iterable
 
 from aliasflow.cfg import Block, Call, Role, Variable
-from aliasflow.cfg.blocks import variables_named
+from aliasflow.cfg.blocks import variables_named_in
 from aliasflow.conditions import Aliasing
 from aliasflow.reach import ProcedureFlow, Summary
 from aliasflow.reach.queries import Queries
@@ -26,8 +26,7 @@ class Followed:
         procedure, touched = flow.procedure, self.queries.footprint.outer.touched
         outer = touched
         if len(touched) > MOST_OUTER_VARIABLES:
-            named = {at for block in procedure.blocks for at in variables_named(block)}
-            outer = {variable for variable in named if variable in touched}
+            outer = {at for at in variables_named_in(procedure.blocks) if at in touched}
         self.left_out = len(touched) - len(outer)
         chosen = [*outer, *procedure.variables, *map(self.queries.scope.__getitem__, also)]
         ordered = flow.analysis.program.in_order(procedure, chosen)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from aliasflow.cfg import UNKNOWN, Position, Role, Variable
-from aliasflow.cfg.blocks import variables_named
+from aliasflow.cfg.blocks import variables_named_in
 from aliasflow.conditions import Aliasing
 from aliasflow.reach import Answer, Definition, ProcedureFlow, Summary, Use
 from aliasflow.report.text import heading, styled, table
@@ -69,7 +69,7 @@ def listed_summaries(flow: ProcedureFlow, under: Aliasing | None = None) -> List
     touched, everything = engine.footprint(procedure.name).outer.touched, engine.universe.everything
     if len(everything) <= MOST_GLOBALS_LISTED or everything - touched:
         return ListedSummaries(flow.summaries(under=under))
-    named = {at for block in procedure.blocks for at in variables_named(block) if at.owner is None}
+    named = {at for at in variables_named_in(procedure.blocks) if at.owner is None}
     outer = program.in_order(procedure, named.union(touched - everything))
     name_of = program.scope(procedure).name_of
     summaries = {name_of(at): flow.summary(at, under=under) for at in (*procedure.formals, *outer)}

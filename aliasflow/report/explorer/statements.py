@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from typing import Generic, NamedTuple, TypeVar
 
 from aliasflow.cfg import ENTRY, Block, Call, Label, Position, Role, Variable
-from aliasflow.cfg.blocks import variables_named
+from aliasflow.cfg.blocks import variables_named_in
 from aliasflow.reach import ProcedureFlow
 from aliasflow.report.followed import Followed
 
@@ -86,7 +86,7 @@ class Statements:
         """The variables that a statement mentions. The entry has all of the procedure's."""
         procedure = self.flow.procedure
         blocks = procedure.blocks if number == ON_ENTRY else self.all[number].blocks
-        variables = [at for block in blocks for at in variables_named(block)]
+        variables = list(variables_named_in(blocks))
         variables += procedure.variables if number == ON_ENTRY else ()
         return {at: self.scope.name_of(at) for at in variables if at.role is not Role.TEMPORARY}
 
