@@ -1,6 +1,6 @@
 """Which aliases occur: each call's aliasing, carried from callers down to callees."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from functools import cache
 
 from aliasflow.cfg import Call, Procedure, Role, Variable
@@ -9,7 +9,6 @@ from aliasflow.conditions import Aliasing
 from aliasflow.conditions.binding import references
 from aliasflow.reach.engine import Engine
 from aliasflow.reach.recursion import closure, iterate
-from aliasflow.reach.rows import Row
 
 
 class Callers:
@@ -104,9 +103,9 @@ class Callers:
                 calls.setdefault(callee, []).append(call)
         return calls
 
-    def _find_defined(self, name: str) -> set[Row]:
-        effects = {effect for parts in self._engine.effects(name).of_arc for effect in parts}
-        return {row for effect in effects for row in effect.defined}
+    def _find_defined(self, name: str) -> Set[Variable]:
+        of_arc = self._engine.effects(name).of_arc
+        return self._engine.universe.union(*{at.defined for parts in of_arc for at in parts})
 
 
 def _is_well_typed(call: Call, callee: Procedure) -> bool:

@@ -163,8 +163,11 @@ class Engine:
 
     def _update_unaliased(self, name: str) -> bool:
         store = self.store
-        body = store.bodies[name]
-        effects = store.effects[name] = self._unaliased_effects(name)
+        graph = self.program.call_graph
+        # A query may have left them, and they change only while a cycle is being solved.
+        if name not in store.effects or graph.components[graph.rank[name]].recursive:
+            store.effects[name] = self._unaliased_effects(name)
+        body, effects = store.bodies[name], store.effects[name]
         formals, outer = summarise_unaliased(body, effects, store.footprints[name].outer.touched)
         interned = {at: Effect(*map(self._intern, found)) for at, found in outer.effects.items()}
         old = store.unaliased[name]
