@@ -18,7 +18,6 @@ from aliasflow.cfg.blocks import (
     default_label,
 )
 from aliasflow.cfg.builder import Builder, ProcedureBuilder
-from aliasflow.cfg.callgraph import CallGraph
 from aliasflow.cfg.diagnostics import NOWHERE, InputError, Notice, Position, UnknownNameError
 from aliasflow.cfg.expressions import (
     OPAQUE,
@@ -37,6 +36,7 @@ from aliasflow.cfg.program import Program
 from aliasflow.cfg.rewriting import Substitution
 from aliasflow.cfg.scope import Scope
 from aliasflow.cfg.variables import Dimension, Intent, Role, Storage, Variable
+from aliasflow.fixpoint import CallGraph
 
 __all__ = [
     "ENTRY",

@@ -61,6 +61,9 @@ class Primitive:
     defines: tuple[Variable, ...] = ()
     may_define: tuple[Variable, ...] = ()
     position: Position = NOWHERE
+    exact: bool | None = None
+    """Whether all it does is to print its uses and to read its definitions, as a run takes it to.
+    None leaves that to the language: in source code, a primitive with effects stands for more."""
 
 
 @dataclass(frozen=True, slots=True)

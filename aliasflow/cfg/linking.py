@@ -137,7 +137,8 @@ class _Names:
             try:
                 fields = {key: self.resolve(value) for key, value in statement.fields.items()}
                 if statement.kind is Primitive:
-                    fields = {key: tuple(dict.fromkeys(value)) for key, value in fields.items()}
+                    lists = (key for key in fields if isinstance(fields[key], tuple))
+                    fields |= {key: tuple(dict.fromkeys(fields[key])) for key in lists}
                 elif statement.kind is Call:
                     fields["callees"] = tuple(map(self._procedure, statement.callees))
                     fields["exits"] = [(name, destination(at)) for name, at in statement.exits]

@@ -7,7 +7,6 @@ from copy import copy
 from functools import cached_property
 
 from aliasflow.cfg.blocks import Call
-from aliasflow.cfg.callgraph import CallGraph
 from aliasflow.cfg.diagnostics import InputError, Notice, unknown_name
 from aliasflow.cfg.display import Displayed
 from aliasflow.cfg.procedure import Procedure
@@ -20,6 +19,7 @@ from aliasflow.cfg.rewriting import adopt
 from aliasflow.cfg.scope import Scope, global_names, overlap_table
 from aliasflow.cfg.validation import validate_globals, validate_procedure
 from aliasflow.cfg.variables import Variable
+from aliasflow.fixpoint import CallGraph
 
 
 class Program(Displayed):

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from aliasflow.cfg.diagnostics import unknown_name
 from aliasflow.cfg.procedure import Procedure
-from aliasflow.cfg.variables import Role, Variable, types_agree
+from aliasflow.cfg.variables import Role, Variable, types_can_overlap
 
 Overlaps = Mapping[Variable, tuple[Variable, ...]]
 
@@ -103,7 +103,7 @@ class Scope:
 
     def can_alias(self, first: Variable, second: Variable) -> bool:
         """Whether some well-typed call can make two of these variables one."""
-        if first is second or not types_agree(first.type, second.type):
+        if first is second or not types_can_overlap(first.type, second.type):
             return False
         return self.can_stand_for(first, second) or self.can_stand_for(second, first)
 

@@ -101,6 +101,8 @@ class Variable:
     optional: bool = False
     """It is a formal whose argument may be absent."""
     storage: Storage | None = None
+    initial: int | None = None
+    """A global's value when the program starts, if it is known. Only a run relies on it."""
 
     @property
     def qualified_name(self) -> str:
@@ -121,6 +123,20 @@ class Variable:
         return f"<{self.role} {self.qualified_name.removeprefix('::')}>"
 
 
+# A complex number is two reals, and either can be an argument.
+_PART_TYPES = {
+    "complex": "real",
+    **{f"complex*{2 * size}": f"real*{size}" for size in (2, 8, 10, 16)},
+}
+
+
 def types_agree(first: str | None, second: str | None) -> bool:
-    """Whether variables of these types can share storage in a well-typed program."""
+    """Whether a variable of one type can stand for all of a variable of the other."""
     return first is None or second is None or first == second
+
+
+def types_can_overlap(first: str | None, second: str | None) -> bool:
+    """Whether variables of these types can share storage in a well-typed program."""
+    if first is None or second is None:
+        return True
+    return _PART_TYPES.get(first, first) == _PART_TYPES.get(second, second)

@@ -12,10 +12,10 @@ from enum import StrEnum
 
 from aliasflow.cfg import Assign, Branch, Call, CallGraph, Intent, Primitive, Procedure, Variable
 from aliasflow.conditions.binding import Binding
+from aliasflow.fixpoint import SummaryTable, closure
 from aliasflow.reach.body import Arc, Body
 from aliasflow.reach.engine import Engine
 from aliasflow.reach.footprint import overlapping, passed_by_reference
-from aliasflow.reach.recursion import closure, iterate
 from aliasflow.reach.rows import ANYWHERE, NOBODY
 from aliasflow.reach.wide_sets import common
 
@@ -52,15 +52,12 @@ class Accesses:
         self.program = engine.program
         self.assumed = assumed
         self._universe = engine.universe
-        self._found: dict[str, dict[Access, Touched]] = {}
+        self._found = SummaryTable(
+            self.program.call_graph, lambda name: dict.fromkeys(Access, Touched()), self._summarise
+        )
 
     def __call__(self, name: str, access: Access) -> Touched:
         """The reference formals and the outer variables that a procedure reads, or writes."""
-        if name not in self._found:
-            graph = self.program.call_graph
-            fresh = unsolved(graph, name, self._found)
-            self._found.update((at, dict.fromkeys(Access, Touched())) for at in fresh)
-            iterate(graph, fresh, self._update)
         return self._found[name][access]
 
     def by_arc(self, body: Body, arc: Arc, access: Access) -> list[Group]:
@@ -115,10 +112,8 @@ class Accesses:
             )
         return found
 
-    def _update(self, name: str) -> bool:
-        old, body = self._found[name], self.engine.body(name)
-        self._found[name] = {access: self._gather(body, access) for access in Access}
-        return self._found[name] != old
+    def _summarise(self, name: str) -> dict[Access, Touched]:
+        return {access: self._gather(self.engine.body(name), access) for access in Access}
 
     def _gather(self, body: Body, access: Access) -> Touched:
         procedure = body.procedure

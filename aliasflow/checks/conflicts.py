@@ -12,9 +12,9 @@ from aliasflow.checks.findings import Step
 from aliasflow.checks.ordering import Ordering
 from aliasflow.checks.traces import access_steps, call_step, declaration, name_in, path_steps
 from aliasflow.checks.witnesses import Site, Witnesses
+from aliasflow.fixpoint import closure
 from aliasflow.reach.body import Body
 from aliasflow.reach.paths import shortest_path
-from aliasflow.reach.recursion import closure
 
 
 class Harm(IntEnum):

@@ -11,9 +11,9 @@ from aliasflow.checks.hazards import Hazards
 from aliasflow.checks.liveness import Liveness, stores
 from aliasflow.checks.traces import name_in, step_at
 from aliasflow.checks.witnesses import successors
+from aliasflow.fixpoint import iterate
 from aliasflow.reach import Analysis
 from aliasflow.reach.body import Body
-from aliasflow.reach.recursion import iterate
 
 # How far the trace looks for the statement that overwrites a dead value.
 _SEARCHED_BLOCKS = 200

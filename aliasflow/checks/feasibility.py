@@ -4,7 +4,7 @@ This only ever withdraws findings. No promise of safety relies on it.
 """
 
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -24,9 +24,9 @@ from aliasflow.checks.facts import (
     without,
 )
 from aliasflow.conditions.binding import Binding
+from aliasflow.fixpoint import solve
 from aliasflow.reach.body import Body
 from aliasflow.reach.engine import Engine
-from aliasflow.reach.solver import solve
 from aliasflow.reach.wide_sets import common
 
 # Past these bounds, a path counts as feasible.
@@ -145,7 +145,9 @@ class Feasibility:
                     return result, ANYTHING if value is None else Range(value, value)
         return None, ANYTHING
 
-    def path(self, name: str, goal: int, passable: Callable[[int], bool]) -> list[int] | None:
+    def path(
+        self, name: str, goals: Container[int], passable: Callable[[int], bool]
+    ) -> list[int] | None:
         """A short path from the entry to a block or an exit, on which no test contradicts another.
 
         The search follows no variable at first, and adds those that each refuted path turns on.
@@ -154,7 +156,7 @@ class Feasibility:
         followed = frozenset[Variable]()
         fallback: list[int] | None = None
         for _ in range(_REFINEMENTS):
-            found, complete = self._search(body, goal, passable, followed)
+            found, complete = self._search(body, goals, passable, followed)
             if found is None:
                 return None if complete else fallback
             fallback = [node for node, _ in found]
@@ -165,7 +167,11 @@ class Feasibility:
         return fallback
 
     def _search(
-        self, body: Body, goal: int, passable: Callable[[int], bool], followed: frozenset[Variable]
+        self,
+        body: Body,
+        goals: Container[int],
+        passable: Callable[[int], bool],
+        followed: frozenset[Variable],
     ) -> tuple[list[tuple[int, int]] | None, bool]:
         """A shortest path, as nodes with the arcs into them; and whether the search was whole."""
         states: list[tuple[int, int, Facts, int]] = [(0, -1, {}, -1)]
@@ -173,7 +179,7 @@ class Feasibility:
         pending = deque([0])
         while pending and len(states) <= _STATES_PER_BLOCK * max(len(body.run_of), 256):
             node, _, facts, _ = states[number := pending.popleft()]
-            if node == goal:
+            if node in goals:
                 found = []
                 while number >= 0:
                     node, arc, _, number = states[number]

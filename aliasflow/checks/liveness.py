@@ -12,10 +12,10 @@ from aliasflow.checks.accesses import actuals_of
 from aliasflow.checks.witnesses import successors
 from aliasflow.conditions import Aliasing
 from aliasflow.conditions.binding import Binding
+from aliasflow.fixpoint import closure, iterate
 from aliasflow.reach import Analysis
 from aliasflow.reach.body import Body
 from aliasflow.reach.folded import FoldedLayout
-from aliasflow.reach.recursion import closure, iterate
 from aliasflow.reach.rows import ANYWHERE, NOBODY, ArcEffects, Effect, Row, Rows
 from aliasflow.reach.vectors import Backward
 from aliasflow.reach.wide_sets import common
@@ -221,9 +221,9 @@ def stores(body: Body) -> Iterator[tuple[int, Variable]]:
         if not isinstance(block, Assign) or block.implicit:
             continue
         destination, variable = block.destination, base_of(block.destination)
-        # A part that is not located, or is of storage that others share, may be anything at all.
+        # Some part of an aggregate, or a part of storage that others share, may be anything at all.
         located = not isinstance(destination, Part) or (
-            destination.selectors and _is_private(procedure, variable)
+            (destination.selectors or not variable.aggregate) and _is_private(procedure, variable)
         )
         if located and variable.role is not Role.TEMPORARY:
             yield index, variable

@@ -20,11 +20,10 @@ from aliasflow.checks.accesses import (
     Touched,
     bound_arcs,
     declared_inputs,
-    unsolved,
 )
+from aliasflow.fixpoint import SummaryTable
 from aliasflow.reach.body import Body
 from aliasflow.reach.folded import FoldedLayout
-from aliasflow.reach.recursion import iterate
 from aliasflow.reach.rows import ANYWHERE, NOBODY, ArcEffects, Effect
 from aliasflow.reach.vectors import Forward
 from aliasflow.reach.wide_sets import WideSet, common
@@ -47,15 +46,12 @@ class Ordering:
         self.accesses = accesses
         self._engine = accesses.engine
         self._program = accesses.program
-        self._found: dict[str, _Summary] = {}
+        self._found = SummaryTable(
+            self._program.call_graph, lambda name: _Summary({}, {}), self._summarise
+        )
 
     def reaches(self, name: str, written: Variable, read: Variable) -> bool:
         """Whether a write through one name can reach a read through the other."""
-        if name not in self._found:
-            graph = self._program.call_graph
-            fresh = unsolved(graph, name, self._found)
-            self._found.update(dict.fromkeys(fresh, _Summary({}, {})))
-            iterate(graph, fresh, self._update)
         read_after, written_before = self._found[name]
         return read in read_after.get(written, ()) or written in written_before.get(read, ())
 
@@ -83,7 +79,7 @@ class Ordering:
         overlaid = scope.own_overlaps or any(at in scope.overlaps for at in variables_named(block))
         return bool(overlaid or self._program.procedure_values.closures(block))
 
-    def _update(self, name: str) -> bool:
+    def _summarise(self, name: str) -> _Summary:
         procedure = self._program.procedures[name]
         hosts = self._program.scope(procedure).chain
         formals = {at for host in hosts for at in host.formals if at.role is Role.REFERENCE}
@@ -93,14 +89,12 @@ class Ordering:
             for table, keys, others in ((after, written, read), (before, read, written)):
                 for formal in {at for group in keys for at in common(group, formals)}:
                     table.setdefault(formal, set()).update(others)
-        old = self._found[name]
-        self._found[name] = _Summary(
+        return _Summary(
             *(
                 {formal: self.accesses.outliving(procedure, table[formal]) for formal in table}
                 for table in (after, before)
             )
         )
-        return self._found[name] != old
 
     def _orders(self, procedure: Procedure) -> Iterator[_Order]:
         read, written = (self.accesses(procedure.name, access) for access in Access)

@@ -8,7 +8,7 @@ from aliasflow.checks.accesses import Access
 from aliasflow.checks.feasibility import Context
 from aliasflow.checks.witnesses import Site, Witnesses
 from aliasflow.conditions import Overlap
-from aliasflow.reach.recursion import closure
+from aliasflow.fixpoint import closure
 
 
 def part_reached(

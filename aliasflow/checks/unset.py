@@ -11,12 +11,12 @@ from itertools import compress
 from typing import NamedTuple, cast
 
 from aliasflow.cfg import Call, Intent, Procedure, Role, Variable
-from aliasflow.checks.accesses import Access, names_for, unsolved
+from aliasflow.checks.accesses import Access, names_for
 from aliasflow.checks.ordering import Ordering
 from aliasflow.conditions.binding import Binding
+from aliasflow.fixpoint import SummaryTable
 from aliasflow.reach.body import Arc, Body
 from aliasflow.reach.folded import FoldedLayout
-from aliasflow.reach.recursion import iterate
 from aliasflow.reach.rows import ANYWHERE, NOBODY, ArcEffects, Effect
 from aliasflow.reach.vectors import Forward
 from aliasflow.reach.wide_sets import common
@@ -68,15 +68,12 @@ class Unset:
         self._assumed = assumed
         self._engine = assumed.accesses.engine
         self._program = assumed.accesses.program
-        self._found: dict[str, Exposure] = {}
+        self._found = SummaryTable(
+            self._program.call_graph, lambda name: Exposure({}, {}), self._summarise
+        )
         self._all_reads = cache(self._list_reads)
 
     def __getitem__(self, name: str) -> Exposure:
-        if name not in self._found:
-            graph = self._program.call_graph
-            fresh = unsolved(graph, name, self._found)
-            self._found.update(dict.fromkeys(fresh, Exposure({}, {})))
-            iterate(graph, fresh, self._update)
         return self._found[name]
 
     def reads(self, name: str, variable: Variable, *, certain: bool) -> list[Read]:
@@ -92,10 +89,9 @@ class Unset:
         of_arc, tracked = self._engine.effects(body.procedure.name).of_arc, frozenset([variable])
         return lambda arc: variable not in self._effect(body.arcs[arc], of_arc[arc], tracked).killed
 
-    def _update(self, name: str) -> bool:
-        old = self._found[name]
+    def _summarise(self, name: str) -> Exposure:
         if self._program.procedures[name].external:
-            return False
+            return Exposure({}, {})
         body = self._engine.body(name)
         rows, forward = self._solve(body)
         read: dict[Variable, bool] = {}
@@ -105,12 +101,11 @@ class Unset:
             if found.certain:
                 pending.pop(found.variable, None)
         at_exits = {exit_name: forward.at_exit(exit_name) for exit_name in body.exits}
-        self._found[name] = Exposure(
+        return Exposure(
             read,
             {exit_name: frozenset(compress(rows, bits)) for exit_name, bits in at_exits.items()},
             NOBODY.union(*(compress(rows, bits[len(rows) :]) for bits in at_exits.values())),
         )
-        return self._found[name] != old
 
     def _list_reads(self, name: str, inputs: bool) -> dict[Variable, list[Read]]:
         """Few procedures have a finding to explain, so for them the problem is solved again.

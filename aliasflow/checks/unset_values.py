@@ -1,7 +1,6 @@
 """The rules on values that were never set: of locals, of results and of outputs."""
 
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Container, Iterator
 
 from aliasflow.cfg import Intent, Procedure, Role, Variable
 from aliasflow.checks.accesses import Access
@@ -11,9 +10,6 @@ from aliasflow.checks.traces import access_steps, declaration, path_steps, state
 from aliasflow.checks.unset import Read, Unset, is_output, is_scalar
 from aliasflow.checks.witnesses import Site, Witnesses
 from aliasflow.reach import Analysis
-
-# How many of a variable's reads are searched for one that a consistent path gets to.
-_READS_TRIED = 8
 
 
 class UnsetValues:
@@ -109,13 +105,19 @@ class UnsetValues:
         context = Context(procedure.name)
         reads = self._unset.reads(procedure.name, variable, certain=always)
         chains = filter(None, (self._chain(context, read) for read in reads))
-        for chain in islice(chains, _READS_TRIED):
-            # Where no definition reaches, the path that control takes explains nothing.
-            block = chain[0].block
-            if path := [block] if always else self._path(procedure, block, variable):
-                steps = access_steps(program, chain, Access.READ)
-                return steps[0], path_steps(body, path) + steps
-        return None
+        first = next(chains, None)
+        if first is None:
+            return None
+        # Where no definition reaches, the path that control takes explains nothing.
+        by_block = {first[0].block: first}
+        path = [first[0].block] if always else self._path(procedure, by_block, variable)
+        if not path:
+            by_block = {chain[0].block: chain for chain in reversed(list(chains))}
+            path = self._path(procedure, by_block, variable) if by_block else None
+        if not path:
+            return None
+        steps = access_steps(program, by_block[path[-1]], Access.READ)
+        return steps[0], path_steps(body, path) + steps
 
     def _chain(self, outermost: Context, first: Read) -> list[Site]:
         """The calls from a read down to its statement, where their constants allow one."""
@@ -144,17 +146,19 @@ class UnsetValues:
         unset = self._unset[procedure.name].unset
         for node, exit_name in enumerate(procedure.exits, start=len(procedure.blocks)):
             if variable in unset.get(exit_name, ()) and (
-                path := self._path(procedure, node, variable)
+                path := self._path(procedure, [node], variable)
             ):
                 note = f"'{procedure.name}' returns with '{variable.name}' unset"
                 end = step_at(procedure, path[-2], note)
                 return end, [*path_steps(self._engine.body(procedure.name), path[:-1]), end]
         return None
 
-    def _path(self, procedure: Procedure, goal: int, variable: Variable) -> list[int] | None:
+    def _path(
+        self, procedure: Procedure, goals: Container[int], variable: Variable
+    ) -> list[int] | None:
         body = self._engine.body(procedure.name)
         return self._feasibility.path(
-            procedure.name, goal, self._unset.leaving_unset(body, variable)
+            procedure.name, goals, self._unset.leaving_unset(body, variable)
         )
 
 

@@ -29,10 +29,14 @@ def tables(name: str | None, output_format: str) -> None:
     """Compute the papers' tables, and compare them with the print.
 
     NAME is one table, such as lomet-1 or khedker-8.2, or one paper: lomet, barth, cin7 or khedker.
+    The exit status is 1 if a cell differs from the print for no known reason.
     """
     from aliasflow.tables import compute
 
-    _write(compute(name), output_format)
+    computed = compute(name)
+    _write(computed, output_format)
+    if any(table.mismatches for table in computed):
+        click.get_current_context().exit(1)
 
 
 @click.command(epilog=example("layout fig5.flow --proc C --var G1,G2,P1,P2,P3"))

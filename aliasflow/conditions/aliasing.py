@@ -9,7 +9,7 @@ from itertools import combinations
 
 from aliasflow.cfg import Call, Procedure, Program, Role, Variable
 from aliasflow.cfg.expressions import base_of
-from aliasflow.cfg.variables import types_agree
+from aliasflow.cfg.variables import types_can_overlap
 from aliasflow.conditions.algebra import Condition, notation
 from aliasflow.conditions.binding import bind, references
 from aliasflow.conditions.overlap import Overlap
@@ -252,7 +252,7 @@ class Aliasing:
             if formal in self._loose and formal is not partner:
                 older = partner in self._loose or partner.owner != formal.owner
                 kind = self._loose.get(partner, partner.type)
-                if older and types_agree(self._loose[formal], kind):
+                if older and types_can_overlap(self._loose[formal], kind):
                     return partner in self._loose or self._scope.can_stand_for(formal, partner)
         return False
 

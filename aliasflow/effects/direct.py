@@ -13,7 +13,7 @@ from aliasflow.cfg import STOP, Call, Exit, Part, Procedure, Program, Variable
 from aliasflow.cfg.blocks import all_targets
 from aliasflow.cfg.expressions import base_of
 from aliasflow.effects.matrices import Relation, bits
-from aliasflow.reach.solver import solve
+from aliasflow.fixpoint import solve
 
 
 class Site(NamedTuple):

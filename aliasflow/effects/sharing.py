@@ -11,7 +11,7 @@ from aliasflow.cfg import Procedure, Program, Role, Scope, Variable
 from aliasflow.effects.direct import Direct
 from aliasflow.effects.matrices import Relation, bits
 from aliasflow.effects.propagation import algorithm_1
-from aliasflow.reach.recursion import closure
+from aliasflow.fixpoint import closure
 
 
 class Sharing:

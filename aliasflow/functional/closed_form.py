@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Generic, NamedTuple
 
+from aliasflow.fixpoint import iterate, solve
 from aliasflow.functional.network import Network
 from aliasflow.functional.routes import Step
 from aliasflow.functional.transfer import Solved, State, Transfer, onward, seeds
 from aliasflow.functional.views import View
-from aliasflow.reach.recursion import iterate
-from aliasflow.reach.solver import solve
 
 # A view, and one of its boundaries. Backward, each exit has a summary function of its own.
 _Start = tuple[View, str]

@@ -9,11 +9,11 @@ from functools import partial
 from typing import Any, Generic
 
 from aliasflow.cfg import Notice
+from aliasflow.fixpoint import solve
 from aliasflow.functional.network import Network
 from aliasflow.functional.routes import Route, Step
 from aliasflow.functional.transfer import Solved, State, Transfer, onward, seeds
 from aliasflow.functional.views import View
-from aliasflow.reach.solver import solve
 
 CONTEXT_BUDGET = 32
 # A lattice may have no end to its descent, so a point that changes this often, and four times more

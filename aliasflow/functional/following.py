@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from aliasflow.cfg import Notice, Program, Variable
 from aliasflow.cfg.blocks import variables_named_in
+from aliasflow.fixpoint import iterate
 from aliasflow.reach.engine import Engine
 from aliasflow.reach.footprint import overlapping
-from aliasflow.reach.recursion import iterate
 from aliasflow.reach.wide_sets import common
 
 # The most globals that a procedure follows for its callees alone. With no limit, code that keeps

@@ -22,12 +22,12 @@ from aliasflow.cfg.blocks import all_targets
 from aliasflow.cfg.expressions import subscripts_of
 from aliasflow.conditions import Aliasing
 from aliasflow.conditions.binding import Binding
+from aliasflow.fixpoint import closure
 from aliasflow.functional.following import named_variables, visible_variables
 from aliasflow.functional.routes import Link, Route, Step, route_of
 from aliasflow.functional.views import View
 from aliasflow.reach import Analysis, ProcedureFlow
 from aliasflow.reach.footprint import passed_by_reference
-from aliasflow.reach.recursion import closure
 from aliasflow.reach.rows import ANYWHERE, Effect
 
 AliasingOf: TypeAlias = Callable[[ProcedureFlow], Aliasing]

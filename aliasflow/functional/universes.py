@@ -11,9 +11,9 @@ from bitarray.util import zeros
 from aliasflow.cfg import Assign, Block, Branch, Call, Expression, Operation, Part, Variable
 from aliasflow.cfg.expressions import leaves_of, subscripts_of, variables_read
 from aliasflow.cfg.rewriting import Substitution
+from aliasflow.fixpoint import iterate
 from aliasflow.functional.frameworks import BitVectorFramework
 from aliasflow.functional.network import Network
-from aliasflow.reach.recursion import iterate
 
 _ANY = Variable("any")
 

@@ -8,13 +8,13 @@ from itertools import cycle, islice
 from textwrap import shorten
 
 from aliasflow.cfg import Notice, Position, Program, Substitution
+from aliasflow.fixpoint import closure
 from aliasflow.frontends.flow import statement_text
 from aliasflow.functional import Solution, solve
 from aliasflow.optimize.constants import fold_constants
 from aliasflow.optimize.dead_code import remove_dead_code
 from aliasflow.optimize.editing import Edit, Solver, apply_edits, with_plain_labels, with_procedures
 from aliasflow.optimize.tailoring import Version, clone, merge
-from aliasflow.reach.recursion import closure
 
 # Each pass solves the whole program again, and a chain of tests could ask for one for each link.
 PASS_LIMIT = 12

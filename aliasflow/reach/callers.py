@@ -7,8 +7,8 @@ from aliasflow.cfg import Call, Procedure, Role, Variable
 from aliasflow.cfg.expressions import base_of
 from aliasflow.conditions import Aliasing
 from aliasflow.conditions.binding import references
+from aliasflow.fixpoint import closure, iterate
 from aliasflow.reach.engine import Engine
-from aliasflow.reach.recursion import closure, iterate
 
 
 class Callers:

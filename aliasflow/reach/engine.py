@@ -8,10 +8,11 @@ solve those rows from the bottom up. A row is solved once, and never changes aft
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from aliasflow.cfg import Program
 from aliasflow.cfg.collector import collector_paused
+from aliasflow.fixpoint import closure, iterate, provisionally
 from aliasflow.reach.arcs import arc_verdict, unaliased_effects, with_rows
 from aliasflow.reach.body import Body, build_body
 from aliasflow.reach.callees import Callees
@@ -20,7 +21,6 @@ from aliasflow.reach.folded import summarise, summarise_unaliased
 from aliasflow.reach.footprint import Footprint, Touch, footprint_of
 from aliasflow.reach.options import Options
 from aliasflow.reach.planning import Planner
-from aliasflow.reach.recursion import closure, iterate
 from aliasflow.reach.rows import (
     ANYWHERE,
     ArcEffects,
@@ -105,14 +105,8 @@ class Engine:
         """Work out the footprints of some procedures, and of those that they lead to."""
         graph, known = self.program.call_graph, self.store.footprints
         fresh = closure(names, lambda name: (at for at in graph.callees(name) if at not in known))
-        known.update((name, Footprint(name)) for name in fresh)
-        try:
-            iterate(graph, fresh, self._update_footprint)
-        except BaseException:
-            # Optimistic values are unsafe, so an interrupted iteration must leave none behind.
-            for name in fresh:
-                del known[name]
-            raise
+        starts = [(known, name, Footprint(name)) for name in fresh]
+        provisionally(starts, lambda: iterate(graph, fresh, self._update_footprint))
 
     def _update_footprint(self, name: str) -> bool:
         program, store = self.program, self.store
@@ -131,14 +125,6 @@ class Engine:
     def _solve(self, batches: dict[str, list[Row]]) -> None:
         store = self.store
         fresh = {name for name in batches if name not in store.unaliased}
-        for name, rows in batches.items():
-            # Rosen's start: nothing is defined, used or preserved.
-            footprint = store.footprints[name]
-            if name in fresh:
-                own, outer = footprint.own.killable, footprint.outer.killable
-                store.unaliased[name] = _uniform(footprint, own), _uniform(footprint, outer)
-            start = _uniform(footprint, frozenset(rows))
-            store.further.setdefault(name, {}).update(dict.fromkeys(rows, start))
 
         def update(name: str) -> bool:
             changed = name in fresh and self._update_unaliased(name)
@@ -150,22 +136,25 @@ class Engine:
                 store.further[name].update(dict.fromkeys(rows, summary))
             return changed
 
-        try:
-            iterate(self.program.call_graph, batches, update)
-        except BaseException:
-            for name, rows in batches.items():
-                for row in rows:
-                    del store.further[name][row]
-            for name in fresh:
-                del store.unaliased[name]
-                store.effects.pop(name, None)
-            raise
+        # Rosen's start: nothing is defined, used or preserved.
+        starts: list[tuple[dict[Any, Any], Any, Any]] = []
+        for name, rows in batches.items():
+            footprint, further = store.footprints[name], store.further.setdefault(name, {})
+            start = _uniform(footprint, frozenset(rows))
+            starts += ((further, row, start) for row in rows)
+            if name in fresh:
+                own, outer = footprint.own.killable, footprint.outer.killable
+                starts.append(
+                    (store.unaliased, name, (_uniform(footprint, own), _uniform(footprint, outer)))
+                )
+                starts.append((store.effects, name, store.effects.get(name)))
+        provisionally(starts, lambda: iterate(self.program.call_graph, batches, update))
 
     def _update_unaliased(self, name: str) -> bool:
         store = self.store
         graph = self.program.call_graph
         # A query may have left them, and they change only while a cycle is being solved.
-        if name not in store.effects or graph.components[graph.rank[name]].recursive:
+        if store.effects.get(name) is None or graph.components[graph.rank[name]].recursive:
             store.effects[name] = self._unaliased_effects(name)
         body, effects = store.bodies[name], store.effects[name]
         formals, outer = summarise_unaliased(body, effects, store.footprints[name].outer.touched)

@@ -7,9 +7,9 @@ from typing import Protocol
 from bitarray import bitarray
 from bitarray.util import ones, zeros
 
+from aliasflow.fixpoint import solve
 from aliasflow.reach.body import Body
 from aliasflow.reach.rows import ANYWHERE
-from aliasflow.reach.solver import solve
 
 
 class Transfers(Protocol):

@@ -1,5 +1,6 @@
 from aliasflow.tables import compute
 from aliasflow.tables.model import Cell, Erratum, Table
+from tests.support.command_line import aliasflow
 
 
 def test_lomets_tables_match_the_print_but_for_two_bits():
@@ -24,3 +25,10 @@ def test_an_erratum_excuses_only_the_value_that_it_explains():
     erratum = Erratum("1", "because")
     table = Table("t", "t", ["a", "b"], [[Cell("1", "0", erratum), Cell("2", "0", erratum)]])
     assert (table.misprints, table.mismatches) == (1, 1)
+
+
+def test_the_command_fails_if_a_cell_mismatches(monkeypatch):
+    assert aliasflow("tables", "lomet-2").exit_code == 0
+    monkeypatch.setattr(Cell, "is_misprint", False)
+    result = aliasflow("tables", "lomet-2")
+    assert (result.exit_code, "2 mismatches" in result.stdout) == (1, True)

@@ -15,8 +15,7 @@ from aliasflow.effects.direct import Direct
 from aliasflow.effects.matrices import Relation
 from aliasflow.effects.propagation import algorithm_1
 from aliasflow.effects.sharing import Sharing, passed_by_outside_code
-from aliasflow.reach.recursion import closure, iterate
-from aliasflow.reach.solver import solve
+from aliasflow.fixpoint import closure, iterate, solve
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -11,8 +11,7 @@ from bitarray import bitarray
 
 from aliasflow.cfg import RETURN, STOP, Block, Call, Exit, Procedure, Program
 from aliasflow.effects.book.properties import Property
-from aliasflow.reach.recursion import iterate
-from aliasflow.reach.solver import solve
+from aliasflow.fixpoint import iterate, solve
 
 
 class Edge(NamedTuple):

@@ -12,7 +12,7 @@ from aliasflow.cfg import Block, Call, InputError, Label, Procedure, Program, Va
 from aliasflow.effects.book import sensitive
 from aliasflow.effects.book.parameters import ParameterAliases
 from aliasflow.effects.book.properties import Property, Summary, Vectors
-from aliasflow.reach.recursion import closure, iterate
+from aliasflow.fixpoint import closure, iterate
 
 
 class KillsAndUses(NamedTuple):

@@ -1,12 +1,9 @@
 """The one recursion driver: it visits procedures in call-graph order until their results settle."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Iterable
 from itertools import groupby
-from typing import TypeVar
 
-from aliasflow.cfg import CallGraph
-
-_Name = TypeVar("_Name", bound=Hashable)
+from aliasflow.fixpoint.call_graph import CallGraph
 
 
 def iterate(
@@ -42,15 +39,3 @@ def iterate(
                     pending.remove(name)
                     if update(name) and graph.components[rank].recursive:
                         pending.update(inside.intersection(dependents(name)))
-
-
-def closure(names: Iterable[_Name], neighbours: Callable[[_Name], Iterable[_Name]]) -> list[_Name]:
-    """The names, and all that `neighbours` leads to from them."""
-    found = dict.fromkeys(names)
-    pending = list(found)
-    for name in pending:
-        for neighbour in neighbours(name):
-            if neighbour not in found:
-                found[neighbour] = None
-                pending.append(neighbour)
-    return pending

@@ -1,0 +1,17 @@
+"""Fixed points and searches over graphs. Nothing here knows what a program is."""
+
+from aliasflow.fixpoint.call_graph import CallGraph
+from aliasflow.fixpoint.recursion import iterate
+from aliasflow.fixpoint.search import closure, shortest_path
+from aliasflow.fixpoint.solver import solve
+from aliasflow.fixpoint.summaries import SummaryTable, provisionally
+
+__all__ = [
+    "CallGraph",
+    "SummaryTable",
+    "closure",
+    "iterate",
+    "provisionally",
+    "shortest_path",
+    "solve",
+]

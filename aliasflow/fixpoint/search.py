@@ -1,0 +1,46 @@
+"""The one graph search. It is breadth first, so the paths that it finds are shortest."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from typing import TypeVar
+
+_Node = TypeVar("_Node", bound=Hashable)
+
+
+def closure(starts: Iterable[_Node], successors: Callable[[_Node], Iterable[_Node]]) -> list[_Node]:
+    """Some nodes and all that they lead to, nearest first.
+
+    >>> closure([3], lambda number: [number // 2])
+    [3, 1, 0]
+    """
+    return list(_visit(dict.fromkeys(starts), successors))
+
+
+def shortest_path(
+    starts: Iterable[_Node],
+    successors: Callable[[_Node], Iterable[_Node]],
+    is_goal: Callable[[_Node], object],
+) -> list[_Node]:
+    """The nodes from one of `starts` to the nearest goal, or none if there is no such path.
+
+    >>> shortest_path([1], lambda number: [number + 1, 2 * number], lambda number: number == 10)
+    [1, 2, 4, 5, 10]
+    """
+    came_from: dict[_Node, _Node | None] = dict.fromkeys(starts)
+    for goal in filter(is_goal, _visit(came_from, successors)):
+        path = [goal]
+        while (previous := came_from[path[-1]]) is not None:
+            path.append(previous)
+        return path[::-1]
+    return []
+
+
+def _visit(
+    came_from: dict[_Node, _Node | None], successors: Callable[[_Node], Iterable[_Node]]
+) -> Iterator[_Node]:
+    queue = list(came_from)
+    for node in queue:
+        yield node
+        for successor in successors(node):
+            if successor not in came_from:
+                came_from[successor] = node
+                queue.append(successor)
