@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import click
 
 from aliasflow.cli.options import example, format_option, source_options
-from aliasflow.cli.output import had_errors, report_error, write_json
+from aliasflow.cli.output import had_errors, report_error, warn, write_json
 
 if TYPE_CHECKING:
     from aliasflow.cfg import Program
@@ -39,6 +39,9 @@ def run(program: Program, given: str | None, step_limit: int, output_format: str
 
     Values are integers, and start at 0. `use` prints each on a line. `def` reads the next from
     standard input, or 0 when there is none left. A free choice takes its first target.
+
+    This runs the model, to check analyses and optimizations against. It is no Fortran or Pascal
+    interpreter: wherever it has to make up a value or a transfer, it warns.
     """
     from aliasflow import optimize
 
@@ -59,8 +62,9 @@ def run(program: Program, given: str | None, step_limit: int, output_format: str
     except optimize.RunError as error:
         report_error(error)
         execution = error.execution
+    warn(execution.warnings)
     if output_format == "json":
-        write_json(asdict(execution))
+        write_json({key: value for key, value in asdict(execution).items() if key != "warnings"})
 
 
 def _integers(lines: Iterable[str], source: str) -> Iterator[int]:

@@ -1,6 +1,7 @@
 """Reads source files as people save them. This is the only place that opens one."""
 
 import codecs
+import re
 from pathlib import Path
 
 from aliasflow.cfg import InputError, Position, limits
@@ -14,10 +15,11 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _SAMPLE_BYTES = 4096
+_QUOTED = re.compile(r"""(['"])[^'"\r\n]*\r[^'"\r\n]*\1""")
 
 
 def read_source(path: str | Path) -> str:
-    """A file's text, with each line ending in `\\n`, and with no mark, form feed or last Ctrl-Z."""
+    """A file's text, with each line ending in `\\n`, and no mark, page break or last Ctrl-Z."""
     start = Position(str(path), 1, 1)
     try:
         with Path(path).open("rb") as file:
@@ -34,12 +36,16 @@ def read_source(path: str | Path) -> str:
 
 def clean_text(text: str) -> str:
     """Text with plain line endings and no stray control marks. Line numbers do not change."""
-    text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.removeprefix("\ufeff").replace("\r\n", "\n")
+    if "\r" in text and "\n" in text:
+        # Between quotes it ends no line. gfortran drops it there.
+        text = _QUOTED.sub(lambda string: string[0].replace("\r", ""), text)
+    text = text.replace("\r", "\n")
     if "\x1a" in text and text.rstrip().endswith("\x1a"):
         text = text.rstrip().rstrip("\x1a")
     if "\f" in text:
         # A page break at the start of a line takes no column, which matters in fixed form.
-        text = "\n".join(line.lstrip("\f").replace("\f", " ") for line in text.split("\n"))
+        text = "\n".join(line.lstrip("\f") for line in text.split("\n"))
     return text if text.endswith("\n") or not text else text + "\n"
 
 

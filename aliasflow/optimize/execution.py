@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from aliasflow.cfg import Block, InputError, Variable
+from aliasflow.cfg import Block, InputError, Notice, Variable
 from aliasflow.optimize.storage import Cell, Frame
 
 
@@ -24,6 +24,8 @@ class Execution:
     steps: int = 0
     """The number of blocks that were started."""
     assignments: int = 0
+    warnings: tuple[Notice, ...] = field(default=(), repr=False, compare=False)
+    """Where the run made up what the model does not know. Its output may then be wrong."""
 
 
 class RunError(InputError):

@@ -29,6 +29,7 @@ from aliasflow.cfg import (
 )
 from aliasflow.cfg.expressions import BINARY, UNARY, base_of
 from aliasflow.optimize.execution import Execution, Observer, RunError, StepLimitError
+from aliasflow.optimize.guesses import Guesses
 from aliasflow.optimize.storage import Cell, Closure, Frame, as_number
 
 STEP_LIMIT = 1_000_000
@@ -52,7 +53,8 @@ def run(
     is none, and `use` prints. Whatever the program leaves open goes to `choose`, which picks one
     of some options, as `random.choice` does: a target, a callee, whether `maydef` reads, whether
     two variables overlap. Calling a procedure with no source is an error, unless
-    `simulate_externs` lets `choose` decide what it does.
+    `simulate_externs` lets `choose` decide what it does. Where a run makes up what the model does
+    not know of the source, its `warnings` say so.
 
     >>> from aliasflow.frontends import parse
     >>> program = parse('''
@@ -104,11 +106,13 @@ class _Machine:
         self._choose = choose
         self._observer = observer
         self._simulate_externs = simulate_externs
+        self._guesses = Guesses(program)
         self._output: list[int] = []
         self._steps = self._assignments = 0
 
     def execution(self, exit: str | None) -> Execution:
-        return Execution(tuple(self._output), exit, self._steps, self._assignments)
+        warnings = tuple(self._guesses.notices)
+        return Execution(tuple(self._output), exit, self._steps, self._assignments, warnings)
 
     def run(self, step_limit: int) -> str:
         self._overlap(self._program.overlaps, self.frame.globals, None)
@@ -134,6 +138,7 @@ class _Machine:
         """Carry out the current block. After a call, the target is in the callee's frame."""
         block = self.frame.block
         self._observer.block(self.frame, block)
+        self._guesses.block(self.frame, block)
         match block:
             case Assign():
                 self._assignments += 1
@@ -148,9 +153,9 @@ class _Machine:
                     self._output.append(self._number(variable))
                     self._observer.output(self._output[-1])
                 for variable in block.defines:
-                    self._write(variable, self.frame.cell(variable), next(self._inputs, 0))
+                    self._write(variable, self._locate(variable), next(self._inputs, 0))
                 for variable in block.may_define:
-                    self._may_write(variable, self.frame.cell(variable))
+                    self._may_write(variable, self._locate(variable))
         target: Target = self._pick(block.targets)
         return target
 
@@ -167,6 +172,7 @@ class _Machine:
         if len(callee.formals) != len(call.arguments):
             count = len(callee.formals)
             raise RunError(f"{callee.name} takes {count} arguments, not {len(call.arguments)}")
+        self._guesses.call(self.frame, call, callee)
         frame = Frame(callee, self.frame, closure.host)
         for formal, argument in zip(callee.formals, call.arguments, strict=True):
             frame.cells[formal] = self._argument(argument, formal.by_reference)
@@ -239,6 +245,7 @@ class _Machine:
             self._write(variable, cell, next(self._inputs, 0))
 
     def _locate(self, reference: Reference) -> Cell:
+        self._guesses.access(self.frame, reference)
         if isinstance(reference, Variable):
             return self.frame.cell(reference)
         cell = self.frame.cell(reference.variable)
@@ -265,6 +272,7 @@ class _Machine:
             return self._closure(expression.name)
         cell = self._locate(expression)
         self._observer.read(self.frame, base_of(expression), cell)
+        self._guesses.read(self.frame, base_of(expression), cell)
         return cell.snapshot()
 
     def _apply(self, operation: Operation) -> int | Closure | Cell:
@@ -275,6 +283,7 @@ class _Machine:
         numbers = list(map(as_number, values))
         try:
             if operator == OPAQUE:
+                self._guesses.unknown_value(self.frame)
                 result = sum(numbers)
             elif len(numbers) == 1:
                 result = UNARY[operator](*numbers)
@@ -284,4 +293,5 @@ class _Machine:
             raise RunError(str(error) if numbers[1] else "division by zero") from None
         if result.bit_length() > INTEGER_BITS:
             raise RunError(f"the limit on bits in a value is {INTEGER_BITS:,}, and this is past it")
+        self._guesses.result(self.frame, result)
         return result

@@ -26,10 +26,12 @@ class Cell:
     (5, 1, True)
     """
 
-    __slots__ = ("parts", "value", "whole")
+    __slots__ = ("is_set", "parts", "value", "whole")
 
     def __init__(self, value: int | Closure = 0, whole: Cell | None = None) -> None:
         self.value = value
+        self.is_set = False
+        """Whether it has been given a value."""
         self.parts: dict[Hashable, Cell] = {}
         self.whole: Cell = whole or self
         """The outermost cell that it lies in, which is itself unless it is a part."""
@@ -38,6 +40,7 @@ class Cell:
         """The cell of a component, or of a tuple of subscripts."""
         if selector not in self.parts:
             self.parts[selector] = Cell(self.value, self.whole)
+            self.parts[selector].is_set = self.is_set
         return self.parts[selector]
 
     def number(self) -> int:
@@ -59,9 +62,9 @@ class Cell:
                 copied += ((cell.part(key), part) for key, part in source.parts.items())
         elif self.parts:
             for cell in self._with_parts():
-                cell.value = value
+                cell.value, cell.is_set = value, True
         else:
-            self.value = value
+            self.value, self.is_set = value, True
 
     def snapshot(self) -> int | Closure | Cell:
         """What it holds now, in a form that later changes leave alone."""
@@ -115,6 +118,8 @@ class Frame:
         cells = self.globals if variable.owner is None else self.generation(variable.owner).cells
         if variable not in cells:
             cells[variable] = Cell()
+            if variable.initial is not None:
+                cells[variable].store(variable.initial)
         return cells[variable]
 
     def generation(self, name: str) -> Frame:

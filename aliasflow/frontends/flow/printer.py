@@ -21,6 +21,7 @@ from aliasflow.cfg import (
     Language,
     Operation,
     Part,
+    Primitive,
     Procedure,
     ProcedureValue,
     Program,
@@ -39,6 +40,7 @@ _WIDTH = 100
 # Labels longer than this do not push the other statements to the right.
 _LABEL_WIDTH = 16
 _LEVELS = ("or", "and", "not", "< <= > >= == !=", "+ -", "* / % mod")
+_EXACTNESS = {None: "", True: " @exact", False: " @inexact"}
 _PRECEDENCE = {symbol: level for level, row in enumerate(_LEVELS) for symbol in row.split()}
 _COMPARISON, _FACTOR = _PRECEDENCE["<"], len(_LEVELS)
 
@@ -117,6 +119,8 @@ class _Writer:
         if variable.storage:
             area, offset, element = variable.storage
             text += f" @area({word(area, ('not',))}) @offset({offset}) @element({element})"
+        if variable.initial is not None:
+            text += f" @initial({variable.initial})"
         return text + " @optional" * variable.optional
 
     def statement(self, block: Block) -> str:
@@ -257,7 +261,8 @@ def _body(blocks: Sequence[Block], writer: _Writer) -> Iterator[str]:
     width = max((len(label) for label in labels if len(label) <= _LABEL_WIDTH), default=0)
     for block, label, jumping in zip(blocks, labels, explicit, strict=True):
         arrow = " -> " + _targets(block, names) if jumping else ""
-        yield f"  {label:{width or ''}}{writer.statement(block)}{arrow}"
+        mark = _EXACTNESS[block.exact] if isinstance(block, Primitive) else ""
+        yield f"  {label:{width or ''}}{writer.statement(block)}{mark}{arrow}"
 
 
 def _label_names(blocks: Sequence[Block]) -> Mapping[Label, str]:

@@ -139,6 +139,11 @@ class Evaluator:
         return Value(value.stored_as(type), type, value.depth)
 
     def _named(self, name: Token, suffixes: Sequence[Any]) -> Value:
+        found = self.designated(name, suffixes)
+        return found.value if isinstance(found, Place) else found
+
+    def designated(self, name: Token, suffixes: Sequence[Any]) -> Place | Value:
+        """What a name and its suffixes mean. They may start with the call of a function."""
         symbol, before = self.names.lookup(name), len(self.body.pending)
         listed = bool(suffixes) and suffixes[0].data == "arguments"
         nodes: Sequence[Any] = suffixes[0].children if listed else ()
@@ -156,8 +161,7 @@ class Evaluator:
         else:
             hint = "; a cast to it is not supported" if nodes else ", not a value"
             raise self.names.error(f"'{name}' is a type{hint}", name)
-        found = self.select(found, suffixes[listed:], name)
-        return found.value if isinstance(found, Place) else found
+        return self.select(found, suffixes[listed:], name)
 
     def _result(self, called: tuple[Invocation, Signature], name: Token) -> Place:
         invocation, signature = called

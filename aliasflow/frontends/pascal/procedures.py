@@ -9,7 +9,7 @@ from lark import Token
 from aliasflow.cfg import RETURN, STOP, Assign, Primitive, Variable
 from aliasflow.frontends.pascal.body import Body, Operand
 from aliasflow.frontends.pascal.expressions import Evaluator, item_parts
-from aliasflow.frontends.pascal.types import INTEGER, File, Pointer, Signature
+from aliasflow.frontends.pascal.types import INTEGER, File, Pointer
 from aliasflow.frontends.pascal.values import Place, Value, binary, successor
 
 
@@ -49,10 +49,10 @@ def _file_and_items(
 ) -> tuple[Place, Sequence[Any]]:
     """The file that a list of arguments starts with, or the default one, and the other items."""
     if nodes and getattr(nodes[0], "data", None) == "designator":
-        symbol = evaluator.names.lookup(nodes[0].children[0])
-        if isinstance(symbol, Place) and not isinstance(symbol.type, Signature):
-            place = evaluator.place(nodes[0])
-            if isinstance(place.type, File):
+        name, *suffixes = nodes[0].children
+        if suffixes or isinstance(evaluator.names.lookup(name), Place):
+            place = evaluator.designated(name, suffixes)
+            if isinstance(place, Place) and isinstance(place.type, File):
                 return place, nodes[1:]
             evaluator.body.pending.clear()  # it is read again, as an item
     return evaluator.names.standard_file(default), nodes

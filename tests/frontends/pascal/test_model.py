@@ -243,3 +243,11 @@ def test_a_parameter_in_the_old_style_is_read_with_a_warning():
     )
     assert program.callees(program["apply"].calls[0]) == ("twice",)
     assert "declares no parameters" in program.warnings[0].message
+
+
+def test_a_function_may_give_the_file_that_is_written_or_read():
+    declarations = "type pt = ^text; var p: pt; n: integer; function f: pt; begin f := p end;"
+    program = pascal(declarations, "write(f^, 1); read(f^, n)")
+    transfers = [line for line in statements(program) if "maydef" in line]
+    assert len(transfers) == 2
+    assert not any("Output" in line or "Input" in line for line in transfers)

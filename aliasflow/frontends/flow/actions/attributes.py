@@ -1,6 +1,7 @@
 """Checks attributes, such as `@public` and `@intent(in)`, against those that are allowed."""
 
 from collections.abc import Sequence
+from numbers import Integral
 from typing import Any, NamedTuple
 
 from aliasflow.cfg import (
@@ -11,7 +12,13 @@ from aliasflow.cfg.diagnostics import unknown_name
 from aliasflow.cfg.drafts import Name
 
 _WIDEST_INTEGER = 4096
-_TAKES = {bool: "no value", int: "a width in bits", Intent: "in, out or inout", object: "a value"}
+_TAKES = {
+    bool: "no value",
+    int: "a width in bits",
+    Intent: "in, out or inout",
+    Integral: "an integer",
+    object: "a value",
+}
 
 
 class Attribute(NamedTuple):
@@ -32,7 +39,7 @@ def settings_of(attributes: Sequence[Attribute], kinds: dict[str, type]) -> dict
             settings[name] = True
         elif kind is Intent and isinstance(value, Name) and value.text in tuple(Intent):
             settings[name] = Intent(value.text)
-        elif (kind is object and value is not None) or (kind is int and _is_width(value)):
+        elif _is_width(value) if kind is int else value is not None and isinstance(value, kind):
             settings[name] = value
         else:
             raise InputError(f"@{name} takes {_TAKES[kind]}", position)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import fields, replace
+from numbers import Integral
 from typing import Any, NamedTuple
 
 from lark import Token
@@ -30,6 +31,7 @@ _VARIABLE_ATTRIBUTES = {
     "intent": Intent,
     "documented": Intent,
     "optional": bool,
+    "initial": Integral,
     **dict.fromkeys(Storage._fields, object),
 }
 
@@ -119,6 +121,7 @@ class Actions(StatementActions):
             position=position_of(token),
             optional=settings.get("optional", False),
             storage=_storage(settings, position_of(token)),
+            initial=settings.get("initial"),
         )
 
     def dimension(self, children: Children) -> Dimension:

@@ -62,11 +62,13 @@ class StatementActions(ExpressionActions):
     defines = may_define = targets = callees = arguments = attributes = shape = formals = uses
 
     def primitive(self, children: Children) -> Statement:
-        *parts, targets = children
+        *parts, attributes, targets = children
+        marks = settings_of(attributes, {"exact": bool, "inexact": bool})
+        fields: dict[str, Any] = {"exact": "inexact" not in marks} if marks else {}
         if isinstance(parts[0], Token):
-            return Statement(Primitive, {}, _plain(targets), position=position_of(parts[0]))
-        lists = {_EFFECTS[keyword]: tuple(names) for keyword, *names in parts}
-        return Statement(Primitive, lists, _plain(targets), position=position_of(parts[0][0]))
+            return Statement(Primitive, fields, _plain(targets), position=position_of(parts[0]))
+        fields.update((_EFFECTS[keyword], tuple(names)) for keyword, *names in parts)
+        return Statement(Primitive, fields, _plain(targets), position=position_of(parts[0][0]))
 
     def assign(self, children: Children) -> Statement:
         destination, value, attributes, targets = children

@@ -28,7 +28,8 @@ from aliasflow.cfg import (
 from aliasflow.cfg.assembler import Destination
 from aliasflow.cfg.expressions import leaves_of, subscripts_of, variables_read
 from aliasflow.frontends.fortran.lowering.steps import Invocation, Step, lay, lay_in_any_order
-from aliasflow.frontends.fortran.lowering.values import variable_of
+from aliasflow.frontends.fortran.lowering.values import as_declared, variable_of
+from aliasflow.frontends.fortran.names.intrinsics import LIBRARY_PREFIXES
 from aliasflow.frontends.fortran.names.linker import Linker
 from aliasflow.frontends.fortran.names.symbols import (
     NOTHING,
@@ -62,6 +63,10 @@ class Translation:
     assumed: dict[Routine, None] = field(default_factory=dict)
     """The interfaces that are called and have no source."""
     lacks_source: bool = False
+    addressed: dict[Variable, None] = field(default_factory=dict)
+    """The variables whose address LOC or C_LOC takes."""
+    never_killed: set[Variable] = field(default_factory=set)
+    """The variables of which a thread or a device has a copy while other code names them."""
 
 
 class Body:
@@ -81,8 +86,10 @@ class Body:
         """The results of derived types that functions have given the statement in hand."""
         self.optional = False
         """The waiting calls may be left out, as operands of .AND. and .OR. are."""
-        self.masks = 0
-        """How many WHERE constructs are open."""
+        self.masked: list[Variable] | None = None
+        """Within a WHERE, the variables that it has assigned."""
+        self.copied: list[Variable] = []
+        """The arguments of the statement in hand that may be copied in, and back afterwards."""
         self.formula_depth = self.expanded = 0
         """How deeply statement functions are being expanded, and how many have been."""
         self._allocator = Allocator(routine.scope, self.globals)
@@ -109,13 +116,15 @@ class Body:
     def find(self, name: str) -> Symbol | None:
         """What a name means here, if it is declared."""
         symbol = self.scope.symbols.get(name)
-        if symbol is None and isinstance(symbol := self.scope.find(name), Value):
+        if symbol is None and isinstance(symbol := self.scope.visible(name, name), Value):
             self.routine.known_as.setdefault(name, symbol)
         return symbol
 
     def undeclared(self, name: str) -> Value:
         """Declare a variable by its first use."""
-        if name.startswith("ieee_"):
+        if name.startswith("ieee_") or (
+            name.startswith(LIBRARY_PREFIXES) and self._is_untyped(name)
+        ):
             return Value(NOTHING)
         if self.scope.missing is None:
             value = self._allocator.implicit(name, self.position)
@@ -123,6 +132,9 @@ class Body:
             value = self.globals.unseen(name, self.scope.missing, self.position)
         self.routine.scope.symbols[name] = value
         return value
+
+    def _is_untyped(self, name: str) -> bool:
+        return self.scope.missing is None and self.scope.implicit.get(name[0], True) is None
 
     def temporary_for(self, value: Value) -> Variable:
         """A new local that can hold a value."""
@@ -146,7 +158,9 @@ class Body:
     def written(self, value: Value) -> Value:
         """As `target`, where it may be written. A caller sees a change in a pointer argument."""
         if (holder := value.pointer) is None:
-            return value
+            if value.dynamic:
+                self.reads.append(value.expression)  # a write needs the allocation
+            return as_declared(value)
         if isinstance(holder, Variable) and (holder.by_reference or value.type.base == "unseen"):
             self.globals.expose(holder)
         return self.target(value)
@@ -177,12 +191,15 @@ class Body:
         defines: Iterable[Variable] = (),
         may_define: Iterable[Variable] = (),
         to: Sequence[Destination] = (NEXT,),
+        *,
+        exact: bool | None = None,
     ) -> None:
         read, certain = variables_read(*uses, *self.reads), dict.fromkeys(defines)
         self.reads = []
         possible = {variable: None for variable in may_define if variable not in certain}
         self.flush(read)
-        self._add(Primitive, to, uses=read, defines=tuple(certain), may_define=tuple(possible))
+        effects = {"uses": read, "defines": tuple(certain), "may_define": tuple(possible)}
+        self._add(Primitive, to, **effects, exact=exact)
 
     def assign(self, destination: Reference, value: Expression, *, implicit: bool = False) -> None:
         if self.steps or self.reads:

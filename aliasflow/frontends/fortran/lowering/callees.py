@@ -17,7 +17,7 @@ from aliasflow.frontends.fortran.lowering.candidates import (
 from aliasflow.frontends.fortran.lowering.designators import find_component
 from aliasflow.frontends.fortran.lowering.values import variable_of
 from aliasflow.frontends.fortran.names.constants import type_of
-from aliasflow.frontends.fortran.names.intrinsics import function_named
+from aliasflow.frontends.fortran.names.intrinsics import OTHERS, SUBROUTINES, function_named
 from aliasflow.frontends.fortran.names.symbols import (
     ANY_TYPE,
     Entity,
@@ -40,11 +40,12 @@ class Callees(NamedTuple):
 def named_callees(
     body: Body, name: str, symbol: Symbol | None, actuals: Sequence[Actual]
 ) -> Callees:
-    """What `name(actuals)` may call. The program's own procedures come before intrinsics."""
+    """What `name(actuals)` may call."""
     is_own = isinstance(symbol, External | Indirect) and name in body.scope.entities
     if not is_own and (generic := specifics(body.scope, name, actuals)):
         found = fitting(generic)
-        if not found and not function_named(name) and not body.scope.find(type_key(name)):
+        is_built_in = function_named(name) or (name in SUBROUTINES and body.scope.missing is None)
+        if not found and not is_built_in and not body.scope.find(type_key(name)):
             # Either a missing module extends the generic, or the arguments were misjudged.
             return Callees([Candidate(External(UNKNOWN), actuals)])
         return Callees(found, "" if is_certain(found) else name)
@@ -54,8 +55,24 @@ def named_callees(
         return Callees([Candidate(symbol, actuals)])
     for routine in body.linker.externals.get(name, ()):
         if len(routine.dummies) == len(actuals) and routine is not body.routine:
-            return Callees([Candidate(external(body, name, symbol), actuals)])
+            return _own_or_intrinsic(
+                body, Candidate(external(body, name, symbol), actuals), routine
+            )
     return Callees([], name)
+
+
+def _own_or_intrinsic(body: Body, own: Candidate, routine: Routine) -> Callees:
+    """Without EXTERNAL, a compiler that has an intrinsic of the name calls that instead."""
+    name = routine.header.name
+    is_listed = bool(function_named(name)) if routine.is_function else name in SUBROUTINES
+    if body.scope.visible(name, type_key(name)) is not None:
+        return Callees([], name)
+    if not is_listed and name not in OTHERS:
+        return Callees([own])
+    body.warn(f"{name} is also an intrinsic, so either may be called; declare it EXTERNAL")
+    if is_listed:
+        return Callees([own], name)
+    return Callees([own, Candidate(External(UNKNOWN), own.actuals)])
 
 
 def external(body: Body, name: str, symbol: Symbol | None) -> External:

@@ -11,17 +11,26 @@ from aliasflow.cfg import (
     Part,
     ProcedureValue,
     Variable,
+    base_of,
 )
 from aliasflow.cfg.assembler import Destination
+from aliasflow.frontends.fortran.lowering.array_operations import is_contiguous
 from aliasflow.frontends.fortran.lowering.body import Body
 from aliasflow.frontends.fortran.lowering.candidates import (
     Callee,
     Candidate,
     in_order,
+    interface_of,
+    is_elemental_on_arrays,
     is_optional,
 )
 from aliasflow.frontends.fortran.lowering.steps import Invocation, Step
-from aliasflow.frontends.fortran.lowering.values import combined_rank, converted, stored
+from aliasflow.frontends.fortran.lowering.values import (
+    as_declared,
+    combined_rank,
+    converted,
+    stored,
+)
 from aliasflow.frontends.fortran.names.symbols import (
     ANY_TYPE,
     ANYTHING,
@@ -44,7 +53,7 @@ def call_function(body: Body, candidates: Sequence[Candidate], *, skippable: boo
     holder = body.temporary_for(result)
     body.steps.append(_step(body, candidates, (), holder, skippable))
     for other in results:
-        if other.type.derived and not other.pointer:
+        if (other.type.base == "derived" or other.type.polymorphic) and not other.pointer:
             body.results.append(Value(holder, other.type, other.rank))
     if any(other.pointer for other in results):
         return Value(body.globals.somewhere(), result.type, result.rank, holder, vague=True)
@@ -78,8 +87,7 @@ def gives_intent(interface: Routine) -> bool:
 
 def _result(candidate: Candidate) -> Value:
     callee = candidate.callee
-    routine = callee.interface if isinstance(callee, Indirect) else callee
-    if not isinstance(routine, Routine):
+    if (routine := interface_of(callee)) is None:
         assert not isinstance(callee, Routine)
         return Value(NOTHING, callee.result, None if callee.result is ANY_TYPE else 0)
     result = routine.scope.symbols.get(routine.result_name)
@@ -95,7 +103,8 @@ def _result(candidate: Candidate) -> Value:
 def _bodies(body: Body, callee: Callee) -> Sequence[Routine]:
     """The procedures, or failing those the interface, that a callee stands for."""
     if isinstance(callee, External):
-        return body.linker.externals.get(callee.name, ())
+        table, key = body.linker.definitions(callee.name, callee.label)
+        return table.get(key, ())
     if isinstance(callee, Indirect):
         return [callee.interface] if callee.interface else []
     return callee.bodies or [callee]
@@ -138,10 +147,8 @@ def _step(
 
 def _runs_for_each_element(candidate: Candidate) -> bool:
     """Whether it is an elemental call whose turns can see each other's effects."""
-    callee = candidate.callee
-    if not isinstance(callee, Routine) or callee.is_pure or not callee.is_elemental:
-        return False
-    return any(actual.value.rank != 0 for actual in candidate.actuals)
+    routine = interface_of(candidate.callee)
+    return routine is not None and not routine.is_pure and is_elemental_on_arrays(candidate)
 
 
 def _invocations(
@@ -157,7 +164,7 @@ def _invocations(
     mismatched = False
     for routine in routines:
         # Keywords are those of the interface that the caller sees.
-        visible = callee if isinstance(callee, Routine) else routine
+        visible = interface_of(callee) or routine
         dummies = routine.dummies
         values = in_order(visible.dummies, actuals)
         if fault := _mismatch(routine, values, len(exits), result is not None):
@@ -166,7 +173,8 @@ def _invocations(
         values = [*(values or ()), *[None] * len(dummies)]
         formals = map(routine.scope.symbols.__getitem__, dummies)
         arguments = [
-            at and _argument(body, at, to) for at, to in zip(values, formals, strict=False)
+            at and _argument(body, at, to, elemental=routine.is_elemental)
+            for at, to in zip(values, formals, strict=False)
         ]
         if routine.is_function:
             arguments.append(result or body.routine.temporary())
@@ -202,7 +210,9 @@ def _mismatch(
     return ""
 
 
-def _argument(body: Body, actual: Value, formal: Symbol | None) -> Expression:
+def _argument(
+    body: Body, actual: Value, formal: Symbol | None, *, elemental: bool = False
+) -> Expression:
     """An actual argument, for a formal if that is known."""
     known = formal if isinstance(formal, Value) else None
     expression = actual.expression
@@ -214,10 +224,16 @@ def _argument(body: Body, actual: Value, formal: Symbol | None) -> Expression:
     if isinstance(expression, Variable | Part):
         if actual.pointer is not None:
             body.written(actual)
-        elif actual.allocatable and not (known and known.allocatable):
+        elif actual.dynamic and not (known and known.allocatable and type(expression) is Variable):
             body.reads.append(expression)  # whatever the callee does, it needs the allocation
         if body.globals.targets:
             body.escape(actual)
+        if known is None:
+            return expression
+        if actual.rank != 0 and _may_be_copied_back(known) and not is_contiguous(expression):
+            body.copied.append(base_of(expression))
+        if isinstance(expression, Variable) and _sees_only_a_part(known, actual, elemental):
+            return Part(expression)
         return expression
     match expression:
         case Operation("+", [Variable() | Part()]):
@@ -225,3 +241,25 @@ def _argument(body: Body, actual: Value, formal: Symbol | None) -> Expression:
     if actual.type == PROCEDURE:
         return expression
     return stored(actual, known) if known else converted(actual, actual.type)
+
+
+def _may_be_copied_back(formal: Value) -> bool:
+    """Whether a formal needs contiguous storage, and does not say which way its values go."""
+    variable = formal.expression
+    if not isinstance(variable, Variable) or variable.intent is not None:
+        return False
+    return any(axis.upper is not None or axis.open_ended for axis in variable.shape)
+
+
+def _sees_only_a_part(formal: Value, actual: Value, elemental: bool) -> bool:
+    """Whether a formal may be less than its argument, for a reason that the model does not show."""
+    ours, theirs = formal.type, actual.type
+    if theirs.polymorphic and not ours.polymorphic:
+        return True
+    if (ours.base == "derived") != (theirs.base == "derived") and ours.kind != theirs.kind:
+        return bool(ours.base and theirs.base)
+    if formal.rank == 0:
+        return bool(actual.rank and actual.dynamic and not elemental)
+    axes = formal.expression.shape if isinstance(formal.expression, Variable) else ()
+    takes_shape = all(axis.upper is None and not axis.open_ended for axis in axes)
+    return takes_shape and as_declared(actual) is not actual

@@ -7,14 +7,12 @@ from aliasflow.frontends.fortran.names.symbols import (
     DerivedType,
     Entity,
     External,
-    Generic,
     Indirect,
     Routine,
     Scope,
     Symbol,
     Type,
     Value,
-    generic_key,
 )
 
 Callee: TypeAlias = Routine | External | Indirect
@@ -50,10 +48,7 @@ def is_optional(routine: Routine, dummy: str) -> bool:
 
 def specifics(scope: Scope, name: str, actuals: Sequence[Actual]) -> list[Candidate]:
     """All the specific procedures of a generic name or an operator."""
-    generics = [at for at in scope.meanings(generic_key(name)) if isinstance(at, Generic)]
-    if not generics:
-        return []
-    named = dict.fromkeys(pair for generic in generics for pair in generic.specifics)
+    named = dict.fromkeys(pair for generic in scope.generics(name) for pair in generic.specifics)
     return [Candidate(_procedure(home, specific), actuals) for home, specific in named]
 
 
@@ -111,12 +106,38 @@ def fitting(candidates: Iterable[Candidate]) -> list[Candidate]:
 
 def is_certain(candidates: Sequence[Candidate]) -> bool:
     """Whether so much is known of the arguments that one of some fitting candidates is called."""
-    return any(
-        isinstance(callee, Routine)
-        and all(_is_known(value) for _, value in actuals)
-        and all(_is_known(callee.scope.symbols[dummy]) for dummy in callee.dummies)
-        for callee, actuals in candidates
+    return any(map(_certainly_fits, candidates))
+
+
+def interface_of(callee: Callee) -> Routine | None:
+    """The procedure or the interface body that says what a callee takes and gives."""
+    return callee if isinstance(callee, Routine) else callee.interface
+
+
+def is_elemental_on_arrays(candidate: Candidate) -> bool:
+    """Whether a call may be one call for each element."""
+    routine = interface_of(candidate.callee)
+    on_arrays = any(actual.value.rank != 0 for actual in candidate.actuals)
+    return routine is not None and routine.is_elemental and on_arrays
+
+
+def _certainly_fits(candidate: Candidate) -> bool:
+    routine = candidate.callee
+    if not isinstance(routine, Routine):
+        return False
+    formals = map(routine.scope.symbols.__getitem__, routine.dummies)
+    values = in_order(routine.dummies, candidate.actuals) or ()
+    return all(
+        _is_known(formal) and (value is None or (_is_known(value) and _accepts(formal, value)))
+        for formal, value in zip(formals, values, strict=False)
     )
+
+
+def _accepts(formal: Symbol, actual: Value) -> bool:
+    """Whether the declared types match. `_fits` allows for dynamic types and for namesakes too."""
+    assert isinstance(formal, Value)
+    lineage = list(actual.type.derived.lineage()) if actual.type.derived else [None]
+    return formal.type.derived in (lineage if formal.type.polymorphic else lineage[:1])
 
 
 def _is_known(symbol: Symbol) -> bool:

@@ -6,6 +6,7 @@ from typing import TypeAlias
 from aliasflow.cfg import NEXT, Expression, Mark, Operation, Part, Section, Variable
 from aliasflow.cfg.expressions import Selector
 from aliasflow.frontends.fortran.lowering import operators
+from aliasflow.frontends.fortran.lowering.array_operations import may_be_aliased, repeat
 from aliasflow.frontends.fortran.lowering.body import Body
 from aliasflow.frontends.fortran.lowering.expressions import evaluate, place
 from aliasflow.frontends.fortran.lowering.scopes import finalizing_jumps, leave_scope
@@ -130,12 +131,17 @@ def _concurrent(body: Body, begin: Begin) -> Handler:
 def _where(body: Body, begin: Begin) -> Handler:
     """Every branch is taken, each for some of the elements."""
     clause: Begin | Clause | End = begin
-    body.masks += 1
+    top, outer = Mark(), body.masked
+    body.code.place(top)
+    body.masked = written = [] if outer is None else outer
     while not isinstance(clause, End):
         if clause.operands:
             body.primitive([evaluate(body, clause.operands[0]).expression])
         clause = yield
-    body.masks -= 1
+    body.masked = outer
+    # The masks and all the assignments may be compiled as one loop.
+    if outer is None and any(may_be_aliased(body, variable) for variable in written):
+        repeat(body, top)
 
 
 def _select(body: Body, begin: Begin) -> Handler:
@@ -258,7 +264,7 @@ def _sequence(body: Body, begin: Begin) -> Handler:
 def _block(body: Body, begin: Begin) -> Handler:
     """The line after a BLOCK opens its scope."""
     outer = body.scope
-    with finalizing_jumps(body):
+    with finalizing_jumps(body, lambda: leave_scope(body, body.scope)):
         yield
         leave_scope(body, body.scope)
     body.scope = outer

@@ -65,6 +65,8 @@ def component(body: Body, base: Value, name: str) -> Value:
     rank = rank_of(entity) or base.rank
     if "pointer" in entity.attributes and type != PROCEDURE:
         holder = part if isinstance(part, Part) else None
+        if base.dynamic:
+            body.reads.append(part)  # even to set the pointer needs the allocation around it
         return Value(body.globals.somewhere(), type, rank, holder, vague=True)
     allocatable = "allocatable" in entity.attributes
     return Value(part, type, rank, None, allocatable, allocatable or base.dynamic, base.vague)

@@ -21,6 +21,8 @@ class Effects:
         """All that the statement has written, in its earlier primitives too."""
         self.failure: Mark | None = None
         """Where control goes if the statement fails with its items not all set."""
+        self.exact: bool | None = None
+        """As `Primitive.exact`."""
 
     def read(self, value: Value) -> None:
         self.uses.append(self._body.target(value).expression)
@@ -30,6 +32,8 @@ class Effects:
 
     def associate(self, value: Value) -> None:
         """Change the association of a pointer, or the allocation of anything else."""
+        if value.pointer is None and value.dynamic and isinstance(value.expression, Part):
+            self.uses.append(value.expression)  # it may be a component of an allocatable
         self._store(value.pointer or value.expression, certain=True)
 
     def may_fail(self) -> None:
@@ -40,7 +44,7 @@ class Effects:
     def lay_down(self, to: Sequence[Destination] = (NEXT,)) -> None:
         if self._body.steps:
             self.may_fail()
-        self._body.primitive(self.uses, self.defines, self.may_define, to)
+        self._body.primitive(self.uses, self.defines, self.may_define, to, exact=self.exact)
         self.uses, self.defines, self.may_define = [], [], []
 
     def _store(self, reference: Expression, certain: bool) -> None:

@@ -236,7 +236,8 @@ def _function(body: Body, name: str, symbol: Symbol | None, syntax: Apply) -> Va
         return call_function(body, candidates or [Candidate(external(body, name, symbol), actuals)])
     if candidates:
         result = body.target(call_function(body, candidates, skippable=True))
-        return Value(Operation(OPAQUE, (value.expression, result.expression)), ANY_TYPE, None)
+        either = Operation(OPAQUE, (value.expression, result.expression))
+        return Value(either, *(value[1:3] if value[1:3] == result[1:3] else (ANY_TYPE, None)))
     kind = constant(syntax, body.scope) if name.endswith("kind") else None
     return value if kind is None else Value(kind, INTEGER)
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from aliasflow.cfg import NEXT, OPAQUE, STOP, Expression, Operation
+from aliasflow.frontends.fortran.lowering.array_operations import read_again
 from aliasflow.frontends.fortran.lowering.body import Body
 from aliasflow.frontends.fortran.lowering.candidates import Actual, in_order
 from aliasflow.frontends.fortran.lowering.effects import Effects
@@ -25,6 +26,7 @@ from aliasflow.frontends.fortran.names.intrinsics import (
 from aliasflow.frontends.fortran.names.symbols import (
     ANY_TYPE,
     INTEGER,
+    NOTHING,
     PROCEDURE,
     DerivedType,
     Type,
@@ -38,7 +40,7 @@ _ADDRESSES = ("loc", "c_loc", "c_funloc")
 
 def built_in_function(body: Body, name: str, actuals: Sequence[Actual]) -> Value | None:
     """The value of an intrinsic function or a structure constructor, if the name is one."""
-    if isinstance(derived := body.scope.find(type_key(name)), DerivedType):
+    if isinstance(derived := body.scope.visible(name, type_key(name)), DerivedType):
         return _structure(body, derived, actuals)
     function = function_named(name)
     return function and _intrinsic_function(body, name, function, actuals)
@@ -46,12 +48,22 @@ def built_in_function(body: Body, name: str, actuals: Sequence[Actual]) -> Value
 
 def _structure(body: Body, derived: DerivedType, actuals: Sequence[Actual]) -> Value:
     """A pointer component may be given a target, or a procedure."""
-    for _, value in actuals:
+    lineage = reversed(list(derived.lineage()))
+    components = {name: entity for at in lineage for name, entity in at.components.items()}
+    gives_parent = bool(actuals and derived.parent and actuals[0].value.type.derived)
+    in_doubt = gives_parent or any(at.incomplete for at in derived.lineage())
+    names = [] if in_doubt else list(components)
+    operands: list[Expression] = []
+    for index, (keyword, value) in enumerate(actuals):
         body.escape(value)
         if value.type == PROCEDURE:
             _take_address(body, value)
-    operands = tuple(body.target(actual.value).expression for actual in actuals)
-    return Value(Operation(OPAQUE, operands), Type("derived", None, derived))
+        entity = components.get(keyword or "".join(names[index : index + 1]))
+        is_pointer = entity is not None and "pointer" in entity.attributes
+        operands += locators(value) if is_pointer else [body.target(value).expression]
+    type = Type("derived", None, derived)
+    body.results.append(Value(NOTHING, type))  # some compilers finalize it
+    return Value(Operation(OPAQUE, tuple(operands)), type)
 
 
 def _intrinsic_function(
@@ -97,6 +109,7 @@ def _take_address(body: Body, value: Value) -> None:
         body.unknown_call([value.expression])  # from now on, any code may call it
     elif variable := variable_of(value._replace(pointer=None)):
         body.globals.expose(variable)
+        body.translation.addressed[variable] = None
 
 
 def _result_type(name: str, function: Function, actuals: Sequence[Actual]) -> Type:
@@ -117,31 +130,38 @@ def _result_type(name: str, function: Function, actuals: Sequence[Actual]) -> Ty
         kind = (kinds or given)[0].expression
         is_kind = type.kind is not None and (kinds or function.form == "elemental")
         return Type(type.base, kind if is_kind and isinstance(kind, int) and kind > 0 else None)
-    mixed = any(value.type != type and value.type.base == type.base for _, value in actuals)
+    rivals = (type.base, "", "unseen")
+    mixed = any(value.type != type and value.type.base in rivals for _, value in actuals)
     return type._replace(kind=None) if mixed and function.result is None else type
 
 
-def intrinsic_subroutine(body: Body, name: str, actuals: Sequence[Actual]) -> bool:
-    """Lay down an intrinsic subroutine, unless the arguments show that it is some other one."""
-    if name not in SUBROUTINES:
-        return False
-    marked = SUBROUTINES[name].split()
-    values = in_order([dummy.lstrip("=?+") for dummy in marked], actuals)
-    if values is None or len(values) > len(marked):
-        return False
-    effects = Effects(body)
-    for dummy, value in zip(marked, values, strict=True):
+def is_intrinsic_subroutine(name: str, actuals: Sequence[Actual]) -> bool:
+    """Whether a name is an intrinsic subroutine that can take some arguments."""
+    values = _in_order(name, actuals) if name in SUBROUTINES else None
+    return values is not None and len(values) <= len(SUBROUTINES[name].split())
+
+
+def _in_order(name: str, actuals: Sequence[Actual]) -> list[Value | None] | None:
+    return in_order([dummy.lstrip("=?+") for dummy in SUBROUTINES[name].split()], actuals)
+
+
+def intrinsic_subroutine(body: Body, name: str, actuals: Sequence[Actual]) -> None:
+    """Lay down an intrinsic subroutine."""
+    effects, read = Effects(body), list[Expression]()
+    for dummy, value in zip(SUBROUTINES[name].split(), _in_order(name, actuals) or (), strict=True):
         if value is None:
-            continue
-        if dummy == "=fptr":
-            effects.associate(value)
             continue
         if name == "move_alloc" and dummy == "=to":
             body.escape(value)  # whatever pointed to FROM will point to it
             call_hidden(body, FINAL, value)
-        if dummy[0] not in "=?":
-            effects.read(value)
-        if dummy[0] in "=?+":
-            effects.write(value, certain=dummy[0] == "=")
+            effects.associate(value)
+        elif dummy == "=fptr":
+            effects.associate(value)
+        else:
+            if dummy[0] not in "=?":
+                effects.read(value)
+                read.append(value.expression)
+            if dummy[0] in "=?+":
+                effects.write(value, certain=dummy[0] == "=")
     effects.lay_down((STOP,) if name in ("exit", "abort") else (NEXT,))
-    return True
+    read_again(body, [variable for variable in effects.written if variable.aggregate], read)

@@ -5,7 +5,7 @@ from aliasflow.cfg.assembler import Destination
 from aliasflow.frontends.fortran.lowering.body import Body
 from aliasflow.frontends.fortran.lowering.effects import Effects
 from aliasflow.frontends.fortran.lowering.expressions import evaluate, place
-from aliasflow.frontends.fortran.lowering.scopes import leave_scope
+from aliasflow.frontends.fortran.lowering.scopes import finalize_results, leave_scope
 from aliasflow.frontends.fortran.names.symbols import Scope
 from aliasflow.frontends.fortran.syntax.nodes import Jump, Leave, Syntax
 from aliasflow.frontends.fortran.syntax.units import leaves
@@ -49,6 +49,7 @@ def return_(body: Body, number: Syntax | None = None) -> None:
 
 
 def _leave_scopes(body: Body, until: Scope | None) -> None:
+    finalize_results(body)
     scope: Scope | None = body.scope
     while scope is not None and scope is not until:
         leave_scope(body, scope)

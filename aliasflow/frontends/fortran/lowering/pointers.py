@@ -4,9 +4,18 @@ from collections.abc import Iterator
 
 from aliasflow.cfg import Part, Role, Variable
 from aliasflow.frontends.fortran.lowering.body import Body
-from aliasflow.frontends.fortran.lowering.candidates import Callee, specifics
+from aliasflow.frontends.fortran.lowering.candidates import Callee, interface_of, specifics
 from aliasflow.frontends.fortran.lowering.hidden_calls import ASSIGNMENT
-from aliasflow.frontends.fortran.names.symbols import External, Intrinsic, Routine, Scope, Value
+from aliasflow.frontends.fortran.lowering.values import as_declared
+from aliasflow.frontends.fortran.names.symbols import (
+    ANY_TYPE,
+    UNSEEN,
+    External,
+    Intrinsic,
+    Routine,
+    Scope,
+    Value,
+)
 from aliasflow.frontends.fortran.syntax.nodes import (
     Action,
     Apply,
@@ -68,10 +77,10 @@ def _known_targets(scope: Scope, pointers: set[str]) -> dict[str, dict[Variable,
         name, source = str(root_name(statement.pointer)), root_name(statement.target)
         target = None if source in shadowed else _plain_target(scope, statement.target)
         if target is not None:
-            whole = statement.pointer == name and statement.target == source
+            whole = statement.pointer == name and _is_all_of(scope, statement.target)
             targets = found.setdefault(name, {})
             targets[target] = targets.get(target, True) and whole
-        elif source != "null":
+        elif source != "null" or not isinstance(scope.find(source), Intrinsic | None):
             unknown.add(name)
     return {name: found[name] for name in found if name in pointers and name not in unknown}
 
@@ -79,6 +88,13 @@ def _known_targets(scope: Scope, pointers: set[str]) -> dict[str, dict[Variable,
 def _is_name(syntax: Syntax) -> bool:
     """Whether it is a name, perhaps with subscripts."""
     return isinstance(syntax.base if isinstance(syntax, Apply) else syntax, str)
+
+
+def _is_all_of(scope: Scope, target: Syntax) -> bool:
+    symbol = scope.find(target) if isinstance(target, str) else None
+    return (
+        isinstance(symbol, Value) and not symbol.type.polymorphic and as_declared(symbol) is symbol
+    )
 
 
 def _plain_target(scope: Scope, syntax: Syntax) -> Variable | None:
@@ -103,12 +119,15 @@ def _may_take_pointers(scope: Scope, callee: Syntax) -> bool:
     if not isinstance(callee, str) or specifics(scope, callee, ()):
         return True
     symbol = scope.find(callee)
-    if isinstance(symbol, Routine):
+    if isinstance(symbol, Routine | External):
         return _has_pointer_dummy(symbol)
-    return callee == "c_f_pointer" or not isinstance(symbol, Value | External | Intrinsic | None)
+    if isinstance(symbol, Value):
+        return symbol.type is UNSEEN
+    name = symbol.name if isinstance(symbol, Intrinsic) else callee
+    return name == "c_f_pointer" or not isinstance(symbol, Intrinsic | None)
 
 
 def _has_pointer_dummy(callee: Callee) -> bool:
-    if not isinstance(callee, Routine):
-        return False
-    return any("pointer" in callee.scope.entities[at].attributes for at in callee.dummies)
+    if (routine := interface_of(callee)) is None:
+        return isinstance(callee, External) and callee.result is ANY_TYPE
+    return any("pointer" in routine.scope.entities[at].attributes for at in routine.dummies)

@@ -6,24 +6,30 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from aliasflow.cfg import (
     RETURN,
     STOP,
+    UNKNOWN,
     Assembler,
     Block,
     Call,
     Exit,
     Intent,
     Notice,
+    Part,
     Primitive,
     Procedure,
     Program,
     Role,
     Variable,
+    base_of,
 )
 from aliasflow.cfg.procedure import FORTRAN
+from aliasflow.fixpoint import closure
 from aliasflow.frontends.fortran.lowering.body import Translation
+from aliasflow.frontends.fortran.lowering.directives import without_kills
 from aliasflow.frontends.fortran.lowering.statements import lower
 from aliasflow.frontends.fortran.lowering.values import variable_of
 from aliasflow.frontends.fortran.names.linker import Linker
-from aliasflow.frontends.fortran.names.symbols import Indirect, Routine, Value
+from aliasflow.frontends.fortran.names.storage import Globals
+from aliasflow.frontends.fortran.names.symbols import Indirect, Routine, Symbol, Value
 from aliasflow.frontends.fortran.syntax.files import SourceFile
 
 
@@ -32,6 +38,10 @@ def link(files: Sequence[SourceFile]) -> Program:
     linker = Linker([unit for file in files for unit in file.units])
     translation = Translation(linker)
     blocks = _lower_all(translation)
+    if undone := translation.never_killed:
+        blocks = {at: tuple(without_kills(block, undone) for block in blocks[at]) for at in blocks}
+    for variable in _with_their_arguments(translation.addressed, blocks):
+        linker.globals.expose(variable)
     global_overlaps = linker.globals.overlaps()
     globals = list(linker.globals)
     exposed = defaultdict(list)
@@ -40,7 +50,7 @@ def link(files: Sequence[SourceFile]) -> Program:
     has_main = any(routine.header.kind == "program" for routine in linker.routines)
     is_open = translation.lacks_source or not has_main
     namesakes = Counter(variable.name for variable in globals)
-    blocks |= {interface: _assumed(interface, globals) for interface in translation.assumed}
+    blocks |= {interface: _assumed(interface, linker.globals) for interface in translation.assumed}
     procedures = [
         Procedure(
             routine.name,
@@ -78,6 +88,24 @@ def _lower_all(translation: Translation) -> dict[Routine, tuple[Block, ...]]:
         blocks |= {at: lower(at, translation) for at in batch if at not in blocks}
         quiet |= _quiet(blocks, quiet)
     return blocks | {at: lower(at, translation) for at in routines if at not in blocks}
+
+
+def _with_their_arguments(
+    variables: Iterable[Variable], blocks: Mapping[Routine, Sequence[Block]]
+) -> list[Variable]:
+    """Some variables, and all that calls may bind them to. An address outlasts its call."""
+    if not any(variable.by_reference for variable in variables):
+        return []
+    routines = {routine.name: routine for routine in blocks}
+    bound: dict[Variable, list[Variable]] = defaultdict(list)
+    for call in (block for found in blocks.values() for block in found if isinstance(block, Call)):
+        is_indirect = call.through is not None or UNKNOWN in call.callees
+        for callee in blocks if is_indirect else filter(None, map(routines.get, call.callees)):
+            if len(callee.formals) == len(call.arguments):
+                for formal, argument in zip(callee.formals, call.arguments, strict=True):
+                    if formal.by_reference and isinstance(argument, Variable | Part):
+                        bound[formal].append(base_of(argument))
+    return closure(variables, bound.__getitem__)
 
 
 def _outermost(routine: Routine) -> Routine:
@@ -139,15 +167,21 @@ def _synonyms(routine: Routine, namesakes: Mapping[str, int]) -> Iterator[tuple[
             yield name, variable
 
 
-def _assumed(interface: Routine, globals: Iterable[Variable]) -> tuple[Block, ...]:
+def _assumed(interface: Routine, globals: Globals) -> tuple[Block, ...]:
     """What an interface allows its procedure to do."""
     code, position, formals = Assembler(), interface.position, interface.formals
     outputs = [at for at in formals if at.intent is Intent.OUT or at.role is Role.RESULT]
-    uses = [formal for formal in formals if formal not in outputs]
+    # A final procedure may read an INTENT(OUT) argument of a derived type.
+    uses = [at for at in formals if at not in outputs or (at.type is None and at.intent)]
     changed = [at for at in formals if at.by_reference and at.intent is not Intent.IN]
     defines = [at for at in outputs if not at.aggregate or at.role is Role.RESULT]
     if interface.is_pure:
         uses += globals
+        # A pure subroutine may still write the targets of the pointers in its arguments.
+        symbols = interface.scope.symbols
+        holders = [at for at in formals if at.type is None or _is_pointer(symbols[at.name])]
+        if not interface.is_function and any(at.intent is not Intent.IN for at in holders):
+            changed += [globals.heap] * (globals.heap in uses)
     code.add(Primitive, uses=tuple(uses), position=position)
     given = tuple(formal for formal in formals if formal.holds_procedure)
     if given or not interface.is_pure:
@@ -160,3 +194,7 @@ def _assumed(interface: Routine, globals: Iterable[Variable]) -> tuple[Block, ..
         position=position,
     )
     return code.finish()
+
+
+def _is_pointer(symbol: Symbol) -> bool:
+    return isinstance(symbol, Value) and symbol.pointer is not None

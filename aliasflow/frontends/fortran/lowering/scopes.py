@@ -1,14 +1,14 @@
 """What happens as control enters and leaves a procedure or a BLOCK."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from aliasflow.cfg import Intent, Mark, Position, Role, Variable
 from aliasflow.frontends.fortran.lowering.body import Body
 from aliasflow.frontends.fortran.lowering.expressions import evaluate
-from aliasflow.frontends.fortran.lowering.hidden_calls import FINAL, call_hidden
-from aliasflow.frontends.fortran.lowering.values import opaque
+from aliasflow.frontends.fortran.lowering.hidden_calls import FINAL, call_hidden, may_finalize
+from aliasflow.frontends.fortran.lowering.values import opaque, variable_of
 from aliasflow.frontends.fortran.names.symbols import Scope, Value
 from aliasflow.frontends.fortran.names.variables import argument_names
 from aliasflow.frontends.fortran.syntax.nodes import (
@@ -49,6 +49,7 @@ def enter_scope(body: Body) -> None:
     for variable, value in _new_objects(scope):
         derived = value.type.derived
         has_default = value.type.base == "derived" and (derived is None or derived.initialised)
+        has_default |= value.type.polymorphic  # an extension may add a component that has one
         if value.allocatable or (has_default and variable.intent is None):
             fresh.append(variable)
         elif has_default:
@@ -61,16 +62,24 @@ def enter_scope(body: Body) -> None:
 
 def leave_scope(body: Body, scope: Scope) -> None:
     """Finalize the locals."""
-    if FINAL in body.linker.generic_names:
+    if may_finalize(body):
         for variable, value in _new_objects(scope):
             if variable.role is Role.LOCAL:
                 call_hidden(body, FINAL, value)
 
 
+def finalize_results(body: Body) -> None:
+    """On a jump: finalize the results of functions, in this statement and in those around it."""
+    results, body.results = body.results, []
+    for result in (*results, *(at for around in body.constructs for at in around.results)):
+        call_hidden(body, FINAL, result)
+    body.results = results
+
+
 @contextmanager
-def finalizing_jumps(body: Body) -> Iterator[None]:
-    """Around a BLOCK: make each jump to a label outside it finalize its locals on the way."""
-    if FINAL not in body.linker.generic_names:
+def finalizing_jumps(body: Body, finalize: Callable[[], None]) -> Iterator[None]:
+    """Around a BLOCK or a statement: make each jump to a label outside it `finalize` on the way."""
+    if not may_finalize(body):
         yield
         return
     outer, body.marks = body.marks, defaultdict(Mark)
@@ -81,7 +90,7 @@ def finalizing_jumps(body: Body) -> Iterator[None]:
     for label, mark in inner.items():
         if mark.meaning is None:
             code.place(mark)
-            leave_scope(body, body.scope)
+            finalize()
             code.jump(outer[label], body.position)
         else:  # old compilers allow a jump into a construct
             code.place(outer[label])
@@ -112,9 +121,9 @@ def _new_objects(scope: Scope) -> Iterator[tuple[Variable, Value]]:
     """The variables that have no value yet as a scope is entered."""
     for name in scope.entities:
         value = scope.symbols[name]
-        if type(value) is Value and type(variable := value.expression) is Variable:
+        if type(value) is Value and not value.pointer and (variable := variable_of(value)):
             starts = variable.role is Role.LOCAL or variable.role is Role.RESULT
-            if (value.allocatable or value.type.base == "derived") and (
+            if (value.allocatable or value.type.polymorphic or value.type.base == "derived") and (
                 starts or variable.intent is Intent.OUT
             ):
                 yield variable, value

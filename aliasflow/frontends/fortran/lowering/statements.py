@@ -1,22 +1,36 @@
 """Lays down the statements of a procedure, one after another."""
 
+from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
+from itertools import islice
 
-from aliasflow.cfg import NEXT, STOP, Block, Mark
+from aliasflow.cfg import NEXT, STOP, Block, Expression, Mark, Operation, Variable
 from aliasflow.frontends.fortran.lowering import assignments, jumps
+from aliasflow.frontends.fortran.lowering.array_operations import may_be_aliased, repeat
 from aliasflow.frontends.fortran.lowering.body import Body, Construct, Translation
 from aliasflow.frontends.fortran.lowering.callees import bound_callees, external, named_callees
 from aliasflow.frontends.fortran.lowering.calls import subroutine_step
-from aliasflow.frontends.fortran.lowering.candidates import Candidate
+from aliasflow.frontends.fortran.lowering.candidates import Candidate, is_elemental_on_arrays
 from aliasflow.frontends.fortran.lowering.constructs import HANDLERS, Handler
+from aliasflow.frontends.fortran.lowering.directives import Regions
 from aliasflow.frontends.fortran.lowering.expressions import actuals_of, evaluate, place
 from aliasflow.frontends.fortran.lowering.hidden_calls import FINAL, call_hidden
-from aliasflow.frontends.fortran.lowering.intrinsics import intrinsic_subroutine
+from aliasflow.frontends.fortran.lowering.intrinsics import (
+    intrinsic_subroutine,
+    is_intrinsic_subroutine,
+)
 from aliasflow.frontends.fortran.lowering.pointers import resolve_pointers
-from aliasflow.frontends.fortran.lowering.scopes import enter_block, enter_scope
+from aliasflow.frontends.fortran.lowering.scopes import (
+    enter_block,
+    enter_scope,
+    finalize_results,
+    finalizing_jumps,
+)
 from aliasflow.frontends.fortran.lowering.transfers import transfer
 from aliasflow.frontends.fortran.lowering.unread import misread, missing_include, unread
-from aliasflow.frontends.fortran.names.symbols import Routine
+from aliasflow.frontends.fortran.lowering.values import variable_of
+from aliasflow.frontends.fortran.names.symbols import INTEGER, NOTHING, Routine
 from aliasflow.frontends.fortran.syntax.nodes import (
     Action,
     Apply,
@@ -25,8 +39,9 @@ from aliasflow.frontends.fortran.syntax.nodes import (
     CallStatement,
     Clause,
     Component,
+    Directive,
     End,
-    Header,
+    Guard,
     Jump,
     Leave,
     Marker,
@@ -34,7 +49,7 @@ from aliasflow.frontends.fortran.syntax.nodes import (
     Star,
     Unread,
 )
-from aliasflow.frontends.fortran.syntax.units import Unit
+from aliasflow.frontends.fortran.syntax.units import Interruption, Line, Unit
 
 
 def lower(routine: Routine, translation: Translation) -> tuple[Block, ...]:
@@ -47,21 +62,44 @@ class _Statements:
         self._body = body
         self._handlers: list[Handler] = []
         self._entry = Mark()
+        self._regions = Regions(body)
+        self._build: Variable | None = None
+        """Is positive if the directives are compiled."""
         self._executing = False
         """An executable statement has been seen, so no statement function can follow."""
 
     def lay_down(self) -> tuple[Block, ...]:
         body, code, unit = self._body, self._body.code, self._body.scope.unit
         resolve_pointers(body)
+        if any(type(statement) is Guard for _, _, statement in unit.body):
+            self._build = body.routine.temporary(INTEGER.spelling)
+            body.assign(self._build, NOTHING, implicit=True)
         enter_scope(body)
         if body.routine.header is not unit.header:
             body.primitive(to=(self._entry,))
-        for body.position, label, statement in unit.body:
-            if label:
+        self._lines(unit.body[:-1])
+        self._regions.close_all()
+        self._lines(unit.body[-1:])
+        return self._regions.weakened(code.finish(body.position))
+
+    def _lines(self, lines: Iterable[Line]) -> None:
+        body, remaining = self._body, iter(lines)
+        for body.position, label, statement in remaining:
+            if type(statement) is Guard:
+                skipped = Mark()
+                body.branch(self._is_in(statement.builds), (NEXT, skipped))
+                self._lines(islice(remaining, statement.length))
+                body.code.place(skipped)
+            elif label:
                 self._labelled(label, statement)
             else:
                 self._statement(statement)
-        return code.finish(body.position)
+
+    def _is_in(self, builds: str) -> Expression:
+        """A test for some builds. One variable decides them all, so that a path takes only one."""
+        if self._build is None or builds == "some":
+            return NOTHING
+        return Operation(">" if builds == "parallel" else "<=", (self._build, 0))
 
     def _labelled(self, label: str, statement: object) -> None:
         """A label always gets a block, even on a statement that needs none."""
@@ -83,18 +121,26 @@ class _Statements:
             self._begin(statement)
         elif type(statement) is End:
             self._end(statement)
-        elif type(statement) is CallStatement:
-            _call(self._body, statement.call)
         elif type(statement) is Clause:
             self._handlers[-1].send(statement)
-        elif isinstance(statement, Header | Marker | Unit | Unread):
+        elif isinstance(statement, Interruption):
             self._interruption(statement)
             return
         else:
-            _action(self._body, statement)
+            with finalizing_jumps(self._body, partial(finalize_results, self._body)):
+                _action(self._body, statement)
         self._executing = True
+        if self._body.copied:
+            self._copy_back()
         if self._body.results or type(statement) is Clause:
             self._finalize_results(statement)
+
+    def _copy_back(self) -> None:
+        """A copy of an argument is stored back after the call, over what an alias was given."""
+        body = self._body
+        copied, body.copied = body.copied, []
+        if shared := [variable for variable in copied if may_be_aliased(body, variable)]:
+            body.primitive(shared)
 
     def _finalize_results(self, statement: object) -> None:
         """Compilers finalize the results in a construct's test at once, or else at its end."""
@@ -123,8 +169,9 @@ class _Statements:
         construct = body.constructs.pop()
         body.code.place(construct.exit)
         body.results += construct.results
+        self._regions.after_construct()
 
-    def _interruption(self, statement: Header | Marker | Unit | Unread) -> None:
+    def _interruption(self, statement: Interruption) -> None:
         body = self._body
         if isinstance(statement, Unit):
             enter_block(body, statement)
@@ -134,11 +181,15 @@ class _Statements:
             unread(body, statement.words)
         elif isinstance(statement, Marker):
             missing_include(body)
+        elif isinstance(statement, Directive):
+            self._regions.directive(statement)
         body.flush()
 
 
 def _action(body: Body, statement: object) -> None:
     match statement:
+        case CallStatement(call):
+            _call(body, call)
         case Action("continue" | "pause" | "stop" as keyword, _, items):
             read = [evaluate(body, item).expression for item in items]
             body.primitive(read, to=(STOP if keyword == "stop" else NEXT,))
@@ -155,13 +206,22 @@ def _action(body: Body, statement: object) -> None:
 
 
 def _call(body: Body, call: Apply) -> None:
+    top, done = Mark(), Mark()
+    body.code.place(top)
     exits = [body.marks[at.label] for at in call.arguments if type(at) is Star]
     actuals = actuals_of(body, (at for at in call.arguments if type(at) is not Star))
     if isinstance(call.base, str):
         symbol = body.find(call.base)
         candidates, fallback = named_callees(body, call.base, symbol, actuals)
-        if not candidates and intrinsic_subroutine(body, fallback, actuals):
-            return
+        if is_intrinsic_subroutine(fallback, actuals):
+            if not candidates:
+                intrinsic_subroutine(body, fallback, actuals)
+                return
+            own = Mark()
+            body.primitive(to=(NEXT, own))
+            intrinsic_subroutine(body, fallback, actuals)
+            body.code.jump(done, body.position)
+            body.code.place(own)
         candidates = candidates or [Candidate(external(body, call.base, symbol), actuals)]
     elif isinstance(call.base, Component):
         owner = body.written(place(body, call.base.base))
@@ -171,3 +231,9 @@ def _call(body: Body, call: Apply) -> None:
         body.flush()
         return
     body.call(subroutine_step(body, candidates, exits))
+    passed = filter(None, (variable_of(at.value) for found in candidates for at in found.actuals))
+    if any(map(is_elemental_on_arrays, candidates)) and any(
+        may_be_aliased(body, at) for at in passed
+    ):
+        repeat(body, top)
+    body.code.place(done)

@@ -42,6 +42,11 @@ class Step(NamedTuple):
         return [item for call in self.options for item in call.arguments if item is not None]
 
     @property
+    def gives_aggregate(self) -> bool:
+        """For the call of a function: whether its result is an array, a string or a record."""
+        return any(isinstance(at, Variable) and at.aggregate for at in self.arguments[-1:])
+
+    @property
     def evaluated(self) -> list[Expression]:
         """What the caller reads in order to pass the arguments."""
         found: list[Expression] = []

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 
-from aliasflow.cfg import Expression, Mark, Part
+from aliasflow.cfg import Expression, Mark, Part, Variable
 from aliasflow.cfg.assembler import Destination
 from aliasflow.cfg.expressions import variables_read
 from aliasflow.frontends.fortran.lowering.body import Body
 from aliasflow.frontends.fortran.lowering.effects import Effects
 from aliasflow.frontends.fortran.lowering.expressions import evaluate, place
-from aliasflow.frontends.fortran.lowering.hidden_calls import FINAL, call_hidden
+from aliasflow.frontends.fortran.lowering.hidden_calls import FINAL, call_hidden, hidden_callees
 from aliasflow.frontends.fortran.lowering.values import locators
-from aliasflow.frontends.fortran.names.symbols import Namelist, Value
-from aliasflow.frontends.fortran.syntax.nodes import Action, Apply, ImpliedDo, Keyword, Syntax
+from aliasflow.frontends.fortran.names.constants import type_of
+from aliasflow.frontends.fortran.names.symbols import INTEGER, Entity, Namelist, Value
+from aliasflow.frontends.fortran.syntax.nodes import Action, Apply, ImpliedDo, Keyword, Star, Syntax
 from aliasflow.frontends.fortran.syntax.statements import JUMPING_SPECIFIERS
 
 _INPUT = ("read", "decode")
@@ -21,6 +22,8 @@ _POSITIONAL = {"encode": ("count", "fmt", "unit"), "decode": ("count", "fmt", "u
 _STATUS = ("iostat", "stat")
 _MESSAGES = ("iomsg", "errmsg")
 _RESULTS = ("size", "newunit", "id", "acquired_lock")
+# Many other answers of INQUIRE are left as they were if the unit is not connected.
+_ALWAYS_ANSWERED = ("exist", "opened", "named", "number", "iostat", "iolength")
 _ASKED_ABOUT = ("unit", "file", "id")
 
 
@@ -31,12 +34,16 @@ def transfer(body: Body, action: Action) -> None:
     statuses = [value for name, value in specifiers if name in _STATUS]
     effects, failure, done = Effects(body), Mark(), Mark()
     forks = bool(jumps or statuses) and _sets_items(action, specifiers)
+    if action.keyword in ("print", "write", "read"):
+        effects.exact = _is_plain(body, action, specifiers)
     if forks:
         effects.failure = failure
         effects.may_fail()
     results = _specifiers(body, action, specifiers, effects)
     controls = list(effects.uses)
-    _items(body, action.keyword, action.items, effects)
+    # List-directed input leaves an item as it was after a null value or a slash.
+    certain = not any(name == "fmt" and type(value) is Star for name, value in specifiers)
+    _items(body, action.keyword, action.items, effects, certain)
     if action.keyword in _INPUT and any(variable.aggregate for variable in effects.written):
         _read_on(controls, effects)
     for value, certain in results:
@@ -66,6 +73,24 @@ def _named(action: Action) -> Iterator[tuple[str, Syntax]]:
             yield names[index] if index < len(names) else "", item
 
 
+def _is_plain(body: Body, action: Action, specifiers: list[tuple[str, Syntax]]) -> bool:
+    """Whether it only lists distinct integer variables on the standard output, or reads them."""
+    if len({*action.items}) < len(action.items):
+        return False
+    integers = (_is_integer_variable(body, item) for item in action.items)
+    return all(type(value) is Star for _, value in specifiers) and all(integers)
+
+
+def _is_integer_variable(body: Body, item: Syntax) -> bool:
+    if not isinstance(item, str):
+        return False
+    if (symbol := body.find(item)) is None:
+        return type_of(Entity(item, body.position), body.scope) == INTEGER
+    if not isinstance(symbol, Value) or symbol.pointer or symbol.dynamic:
+        return False
+    return isinstance(symbol.expression, Variable) and symbol[1:3] == (INTEGER, 0)
+
+
 def _sets_items(action: Action, specifiers: list[tuple[str, Syntax]]) -> bool:
     if action.items or action.keyword in ("inquire", "write", "encode", *_ALLOCATION):
         return True
@@ -89,11 +114,11 @@ def _specifiers(
                 else:
                     effects.read(member)
         elif not name and keyword in _ALLOCATION:
-            _allocation(body, keyword, syntax, effects)
+            _allocation(body, keyword, syntax, effects, reports="stat" in dict(specifiers))
         elif name == "mold":
             effects.uses += locators(place(body, syntax))
         elif _is_result(keyword, name):
-            results.append((place(body, syntax, assigned=True), name not in _MESSAGES))
+            results.append((place(body, syntax, assigned=True), _is_always_set(keyword, name)))
         else:
             value = place(body, syntax)
             internal = name == "unit" and keyword in ("write", "encode")
@@ -120,13 +145,20 @@ def _may_be_buffer(keyword: str, unit: Value) -> bool:
     return keyword == "encode" or unit.type.base in ("", "unseen")
 
 
+def _is_always_set(keyword: str, name: str) -> bool:
+    return name in _ALWAYS_ANSWERED if keyword == "inquire" else name not in _MESSAGES
+
+
 def _is_result(keyword: str, name: str) -> bool:
     if keyword == "inquire":
         return name not in _ASKED_ABOUT
     return name in _STATUS or name in _MESSAGES or (name in _RESULTS and keyword != "wait")
 
 
-def _allocation(body: Body, keyword: str, syntax: Syntax, effects: Effects) -> None:
+def _allocation(
+    body: Body, keyword: str, syntax: Syntax, effects: Effects, *, reports: bool
+) -> None:
+    """Allocate or free one object. If STAT= `reports` failure, the earlier allocation matters."""
     while keyword == "allocate" and isinstance(syntax, Apply):
         for bound in syntax.arguments:
             effects.read(evaluate(body, bound))
@@ -135,22 +167,28 @@ def _allocation(body: Body, keyword: str, syntax: Syntax, effects: Effects) -> N
     if keyword == "deallocate":
         call_hidden(body, FINAL, value)
         effects.uses.append(value.pointer or value.expression)
+    elif reports and value.allocatable:
+        effects.uses.append(value.expression)
     if keyword != "nullify" and value.pointer is not None and isinstance(value.expression, Part):
         effects.may_define.append(value.expression.variable)
     effects.associate(value)
 
 
-def _items(body: Body, keyword: str, items: tuple[Syntax, ...], effects: Effects) -> None:
+def _items(
+    body: Body, keyword: str, items: tuple[Syntax, ...], effects: Effects, certain: bool
+) -> None:
     for item in items:
         if isinstance(item, ImpliedDo):
-            _implied_do(body, keyword, item, effects)
+            _implied_do(body, keyword, item, effects, certain)
             continue
         if (effects.defines or effects.may_define) and not isinstance(item, str):
             effects.lay_down()  # its subscripts may be what was just read
         value = place(body, item, assigned=keyword in _INPUT)
         defined = _defined_transfer(body, keyword, value, effects)
         if keyword in _INPUT:
-            effects.write(value, certain=not defined)
+            effects.write(value, certain=certain and not defined)
+            if value.rank != 0:  # a vector subscript is still being read
+                _read_on(locators(value._replace(dynamic=False)), effects)
         elif keyword == "inquire":
             effects.uses += locators(value)
         else:
@@ -161,7 +199,7 @@ def _defined_transfer(body: Body, keyword: str, value: Value, effects: Effects) 
     """Lay down the calls that may transfer an object of a derived type, if there are any."""
     direction = "read" if keyword in _INPUT else "write"
     generics = [f"{direction}(formatted)", f"{direction}(unformatted)"]
-    if value.type.base != "derived" or body.linker.generic_names.isdisjoint(generics):
+    if not any(hidden_callees(body, generic, value.type) for generic in generics):
         return False
     effects.lay_down()
     for generic in generics:
@@ -170,7 +208,7 @@ def _defined_transfer(body: Body, keyword: str, value: Value, effects: Effects) 
     return True
 
 
-def _implied_do(body: Body, keyword: str, loop: ImpliedDo, effects: Effects) -> None:
+def _implied_do(body: Body, keyword: str, loop: ImpliedDo, effects: Effects, certain: bool) -> None:
     if effects.defines or effects.may_define:
         effects.lay_down()
     for bound in loop.bounds:
@@ -179,7 +217,7 @@ def _implied_do(body: Body, keyword: str, loop: ImpliedDo, effects: Effects) -> 
     effects.write(place(body, loop.variable, assigned=True))
     effects.lay_down((top, done))
     body.code.place(top)
-    _items(body, keyword, loop.items, effects)
+    _items(body, keyword, loop.items, effects, certain)
     effects.read(place(body, loop.variable))
     effects.write(place(body, loop.variable, assigned=True))
     effects.lay_down((top, done))

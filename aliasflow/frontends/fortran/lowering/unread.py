@@ -30,7 +30,7 @@ def unread(body: Body, words: Sequence[str]) -> Value:
     """The value of some words. The call waits for its statement."""
     given: dict[Expression, None] = {}
     for word in words:
-        for value in _meanings(body, word):
+        for value in meanings(body, word):
             body.escape(value)
             given.update((at, None) for at in (value.pointer, value.expression) if at is not None)
     body.unknown_call((at for at in given if not isinstance(at, int) and at != NOTHING), words)
@@ -47,7 +47,8 @@ def missing_include(body: Body) -> None:
     unread(body, (*names, *sorted(body.routine.scope.unit.labels), "return", "exit"))
 
 
-def _meanings(body: Body, word: str) -> list[Value]:
+def meanings(body: Body, word: str) -> list[Value]:
+    """The variables or the procedure that a word may stand for. A keyword has none."""
     symbol = body.find(word)
     if isinstance(symbol, Value):
         return [symbol]

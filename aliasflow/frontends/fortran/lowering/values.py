@@ -3,7 +3,7 @@
 While an expression is evaluated its opaque operations nest. They are made flat once, on the way in.
 """
 
-from aliasflow.cfg import OPAQUE, Expression, Operation, Part, Variable
+from aliasflow.cfg import OPAQUE, Dimension, Expression, Operation, Part, Variable
 from aliasflow.cfg.expressions import subscripts_of, variables_read
 from aliasflow.frontends.fortran.names.symbols import (
     CHARACTER,
@@ -48,6 +48,16 @@ def is_letter(value: Value) -> bool:
     if value.type != CHARACTER or value.rank != 0:
         return False
     return type(at := value.expression) is int or (type(at) is Variable and at.length == 1)
+
+
+def as_declared(value: Value) -> Value:
+    """What the bare name of an array covers, where a last bound of 1 may stand for any size."""
+    variable = value.expression
+    if type(variable) is not Variable or not variable.shape:
+        return value
+    in_common = variable.group.startswith("/") and variable.shape == (Dimension(1, 1),)
+    runs_on = in_common or variable.shape[-1].open_ended
+    return value._replace(expression=Part(variable)) if runs_on else value
 
 
 def locators(value: Value) -> list[Expression]:

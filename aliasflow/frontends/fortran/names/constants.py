@@ -12,6 +12,7 @@ from aliasflow.frontends.fortran.names.symbols import (
     NOTHING,
     PROCEDURE,
     REAL,
+    UNLIMITED,
     DerivedType,
     Entity,
     Intrinsic,
@@ -21,6 +22,7 @@ from aliasflow.frontends.fortran.names.symbols import (
     type_key,
 )
 from aliasflow.frontends.fortran.syntax.nodes import (
+    CONDITIONAL,
     Apply,
     Chain,
     Keyword,
@@ -34,13 +36,15 @@ from aliasflow.frontends.fortran.syntax.nodes import (
 from aliasflow.frontends.fortran.syntax.specification import ASSUMED_RANK
 
 _LARGEST = 2**63
-# Each kind, with the decimal precision and the decimal exponent range that it has.
-_REALS = ((4, 6, 37), (8, 15, 307), (10, 18, 4931), (16, 33, 4931))
+# Each kind, with the decimal precision and the decimal exponent range that it has. Only some
+# machines have an extended real, so what it would suffice for has no certain kind.
+_REALS = ((4, 6, 37), (8, 15, 307), (None, 18, 4931), (16, 33, 4931))
 _INTEGERS = ((1, 2), (2, 4), (4, 9), (8, 18), (16, 38))
 
 
 def _real_kind(p: int = 0, r: int = 0, radix: int = 2) -> int | None:
-    return next((kind for kind, digits, reach in _REALS if p <= digits and r <= reach), None)
+    fitting = (kind for kind, digits, reach in _REALS if p <= digits and r <= reach)
+    return next(fitting, None) if radix == 2 else None
 
 
 def _integer_kind(r: int) -> int | None:
@@ -92,10 +96,14 @@ def bound(syntax: Syntax, scope: Scope) -> Expression:
             for operator, operand in links:
                 result = _operation(operator, result, bound(operand, scope))
             return result
-        case Apply(str(name), arguments) if isinstance(scope.find(name), Intrinsic | None):
+        case Apply(str(name), arguments) if _is_intrinsic(name, scope):
             found = _intrinsic(name, arguments, scope)
             return NOTHING if found is None else found
     return NOTHING
+
+
+def _is_intrinsic(name: str, scope: Scope) -> bool:
+    return scope.find(name) in (None, Intrinsic(name)) and not any(scope.generics(name))
 
 
 def _named(name: str, scope: Scope) -> Expression:
@@ -129,19 +137,31 @@ def _intrinsic(name: str, arguments: tuple[Syntax, ...], scope: Scope) -> int | 
 def _kind_of(syntax: Syntax, scope: Scope) -> int | None:
     match syntax:
         case int():
-            return INTEGER.kind
+            return INTEGER.kind if syntax < 2**31 else None
         case Literal():
             return literal_type(syntax, scope).kind
-        case Unary("(" | "+" | "-", operand) | Chain(operand, ((",", _),)):
+        case Unary("(" | "+" | "-", operand):
             return _kind_of(operand, scope)
+        case Chain(real, ((",", imaginary),)):
+            return _complex_kind((real, imaginary), scope)
         case str() if syntax in scope.entities and syntax not in scope.symbols:
             spec = scope.entities[syntax].type
             # A kind that itself asks for a kind could be circular.
             plain = spec and isinstance(spec.kind, int | str | None)
-            return resolve(spec, scope).kind if plain else None
+            return type_of(scope.entities[syntax], scope).kind if plain else None
         case str() if isinstance(symbol := scope.find(syntax), Value):
             return symbol.type.kind
     return None
+
+
+def _complex_kind(parts: tuple[Syntax, ...], scope: Scope) -> int | None:
+    """The wider kind of a complex literal's parts, in which an integer counts as a default real."""
+    kinds = []
+    for part in parts:
+        number = part.operand if isinstance(part, Unary) else part
+        is_real = isinstance(number, Literal) and number.type == "real"
+        kinds.append(_kind_of(number, scope) if is_real else type(number) is int and REAL.kind)
+    return max(filter(None, kinds)) if all(kinds) else None
 
 
 def literal_type(literal: Literal, scope: Scope) -> Type:
@@ -158,7 +178,7 @@ def _intrinsic_type(base: str, kind: Syntax | None, scope: Scope) -> Type:
 def resolve(spec: TypeSpec | None, scope: Scope) -> Type:
     """The type that a declaration names."""
     if spec is None or spec.name == "*":
-        return ANY_TYPE
+        return UNLIMITED if spec and spec.base == "class" else ANY_TYPE
     if spec.base in DEFAULT_KINDS:
         return _intrinsic_type(spec.base, spec.kind, scope)
     if spec.base == "procedure":
@@ -171,13 +191,26 @@ def resolve(spec: TypeSpec | None, scope: Scope) -> Type:
 def type_of(entity: Entity, scope: Scope) -> Type:
     """A name's declared type, or else its implicit one."""
     if entity.type is not None:
-        return resolve(entity.type, scope)
+        type = resolve(entity.type, scope)
+        # `REAL X*8` overrides the kind, in the compilers that take it.
+        return type if entity.length is None or type.base == "character" else Type(type.base)
     if scope.missing == "":
         return ANY_TYPE
     letter = entity.name[0]
     if letter in scope.implicit:
         return resolve(scope.implicit[letter], scope)
     return INTEGER if "i" <= letter <= "n" else REAL
+
+
+def scalar_value(entity: Entity, type: Type, scope: Scope) -> int | None:
+    """What the declaration of an integer or a logical sets it to, if that is known."""
+    if entity.dimensions is not None or CONDITIONAL in entity.attributes:
+        return None
+    if type.base == "integer":
+        return constant(entity.initial, scope)
+    if isinstance(entity.initial, Literal) and entity.initial.type == type.base == "logical":
+        return entity.initial.value
+    return None
 
 
 def rank_of(entity: Entity) -> int | None:

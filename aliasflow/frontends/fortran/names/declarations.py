@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from aliasflow.cfg import Position
-from aliasflow.frontends.fortran.names.constants import constant, rank_of, type_of
+from aliasflow.frontends.fortran.names.constants import rank_of, scalar_value, type_of
+from aliasflow.frontends.fortran.names.intrinsics import LIBRARY_PREFIXES
 from aliasflow.frontends.fortran.names.modules import Modules
 from aliasflow.frontends.fortran.names.storage import Globals
 from aliasflow.frontends.fortran.names.symbols import (
@@ -21,11 +22,13 @@ from aliasflow.frontends.fortran.names.symbols import (
 )
 from aliasflow.frontends.fortran.names.variables import Allocator, argument_names
 from aliasflow.frontends.fortran.syntax.nodes import (
+    CONDITIONAL,
     Declaration,
     Equivalence,
     Group,
     Implicit,
     Literal,
+    Range,
     TypeDefinition,
     Use,
     root_name,
@@ -45,12 +48,13 @@ class Declared(NamedTuple):
     """The names of its generics, its types' among them."""
     initial_targets: list[str]
     """The names that its pointers, and its types' pointer components, start out pointing to."""
+    types: list[DerivedType]
 
 
 def declare(scope: Scope, modules: Modules, globals: Globals) -> Declared:
     """Give each name that a scope declares its symbol. Its host must be declared already."""
     unit, access, generics = scope.unit, dict[str, bool](), list[str]()
-    components: list[Entity] = []
+    types: list[DerivedType] = []
     if unit.incomplete:
         scope.missing = ""
         globals.expose_commons()
@@ -71,17 +75,38 @@ def declare(scope: Scope, modules: Modules, globals: Globals) -> Declared:
                 scope.symbols[type_key(name)] = derived = _derived_type(scope, statement, position)
                 access.update((name, word == "public") for word in attributes & _ACCESS)
                 generics += derived.generics
-                components += derived.components.values()
+                types.append(derived)
             case Group("generic" | "namelist"):
                 _group(scope, statement, position)
                 generics.append(statement.name)
             case Equivalence(members):
                 for name in filter(None, map(root_name, members)):
                     scope.entities.setdefault(name, Entity(name, position))
+    if unit.header.kind == "module" and scope.missing is None:
+        _declare_by_access(scope, access)
+    _note_copies(scope)
     Allocator(scope, globals).allocate()
+    components = (at for derived in types for at in derived.components.values())
     pointers = (at for at in (*scope.entities.values(), *components) if "pointer" in at.attributes)
     targets = (root_name(at.initial) for at in pointers if at.initial)
-    return Declared(access, generics, list(filter(None, targets)))
+    return Declared(access, generics, list(filter(None, targets)), types)
+
+
+def _declare_by_access(scope: Scope, access: Mapping[str, bool]) -> None:
+    """A name that PUBLIC or PRIVATE alone mentions is a variable of the module."""
+    for name in filter(str.isidentifier, access):
+        keys = (name, type_key(name), generic_key(name))
+        if not any(map(scope.find, keys)) and not name.startswith((*LIBRARY_PREFIXES, "c_")):
+            scope.entities.setdefault(name, Entity(name, scope.unit.position))
+
+
+def _note_copies(scope: Scope) -> None:
+    """No assignment decides a variable of which threads or devices have copies of their own."""
+    for _, group in scope.unit.specification:
+        if type(group) is Group and group.kind == "copies":
+            for name in scope.unit.with_common_members(group.members):
+                if name in scope.entities:
+                    scope.entities[name].attributes |= {"volatile"}
 
 
 def _declaration(
@@ -110,13 +135,25 @@ def _gather(entities: dict[str, Entity], declaration: Declaration, position: Pos
         if entity is None:
             entities[name] = Entity(name, position, spec, dimensions, length, initial, attributes)
             continue
-        if spec is not None:
+        if spec is not None and CONDITIONAL in attributes & entity.attributes:
+            _declare_again(entity, Entity(name, position, spec, dimensions, length))
+        elif spec is not None:
             entity.type, entity.length, entity.position = spec, length, position
-        if dimensions is not None:
+        if dimensions is not None and CONDITIONAL not in attributes & entity.attributes:
             entity.dimensions = dimensions
         if initial is not None:
             entity.initial = initial
         entity.attributes |= attributes
+
+
+def _declare_again(entity: Entity, other: Entity) -> None:
+    """Two builds declare a name. What they disagree on is not known."""
+    if entity.type is not None and (entity.type, entity.length) != (other.type, other.length):
+        entity.type, entity.length = entity.type._replace(kind=Literal(), length=Literal()), None
+    entity.type = entity.type or other.type
+    if entity.dimensions != other.dimensions:
+        rank = max(len(entity.dimensions or ()), len(other.dimensions or ()))
+        entity.dimensions = (Range(Literal(), Literal()),) * rank
 
 
 def _constants(scope: Scope, declaration: Declaration) -> None:
@@ -130,13 +167,8 @@ def _constants(scope: Scope, declaration: Declaration) -> None:
             continue
         entity.attributes |= {"parameter"}
         type = INTEGER if enumerated else type_of(entity, scope)
-        value = None
-        if enumerated and entity.initial is None:
-            value = following
-        elif type.base == "integer" and entity.dimensions is None:
-            value = constant(entity.initial, scope)
-        elif isinstance(entity.initial, Literal) and entity.initial.type == type.base == "logical":
-            value = entity.initial.value
+        counted = enumerated and entity.initial is None
+        value = following if counted else scalar_value(entity, type, scope)
         scope.symbols[entity.name] = Value(
             NOTHING if value is None else value, type, rank_of(entity)
         )
@@ -167,6 +199,7 @@ def _derived_type(scope: Scope, definition: TypeDefinition, position: Position) 
             parent = scope.find(type_key(attribute[len("extends(") : -1]))
             derived.parent = parent if isinstance(parent, DerivedType) else None
             derived.initialised = derived.parent is None or derived.parent.initialised
+            derived.incomplete = derived.parent is None
     if derived.parent is not None:
         derived.parent.extensions.append(derived)
     entities = derived.components
@@ -176,6 +209,8 @@ def _derived_type(scope: Scope, definition: TypeDefinition, position: Position) 
                 _gather(entities, member, position)
         elif member.kind == "contains":
             entities = derived.bindings
+        elif member.kind == "unread":
+            derived.incomplete = derived.initialised = True
         elif member.members:
             derived.generics[member.name] = derived.generics.get(member.name, ()) + member.members
     derived.initialised |= any(_starts_set(at, scope) for at in derived.components.values())

@@ -28,15 +28,16 @@ _FUNCTIONS = {
         cosd cosh cotan dim dshiftl dshiftr erf erfc erfc_scaled exp fraction gamma hypot iand ibclr
         ibits ibset ieor ior ishft ishftc lgamma log log10 log_gamma lshift max merge merge_bits min
         mod modulo nearest not rrspacing rshift scale set_exponent shifta shiftl shiftr sign sin
-        sind sinh spacing sqrt tan tand tanh adjustl adjustr and or xor algama alog alog10 amax1
-        amin1 amod ccos cexp clog csin csqrt cdcos cdexp cdlog cdsin cdsqrt dabs dacos dacosh dasin
+        sind sinh spacing sqrt tan tand tanh adjustl adjustr and or xor algama alog alog10
+        amod ccos cexp clog csin csqrt cdcos cdexp cdlog cdsin cdsqrt dabs dacos dacosh dasin
         dasinh datan datan2 datanh dconjg dcos dcosd dcosh ddim derf derfc dexp dgamma dint dlgama
-        dlog dlog10 dmax1 dmin1 dmod dnint dsign dsin dsind dsinh dsqrt dtan dtand dtanh iabs idim
-        isign max0 min0 zcos zexp zlog zsin zsqrt dbesj0 dbesj1 dbesy0 dbesy1""",
+        dlog dlog10 dmod dnint dsign dsin dsind dsinh dsqrt dtan dtand dtanh iabs idim
+        isign zcos zexp zlog zsin zsqrt dbesj0 dbesj1 dbesy0 dbesy1""",
     Function(INTEGER, "elemental"): """ceiling exponent floor iachar ichar idint idnint ifix index
-        int leadz len_trim lnblnk maskl maskr max1 min1 nint popcnt poppar scan trailz verify""",
-    Function(REAL, "elemental"): "amax0 amin0 cabs float real sngl",
-    Function(Type("real", 8), "elemental"): "cdabs dble dfloat dimag dprod dreal zabs",
+        int leadz len_trim lnblnk maskl maskr max0 max1 min0 min1 nint popcnt poppar scan trailz
+        verify""",
+    Function(REAL, "elemental"): "amax0 amax1 amin0 amin1 cabs float real sngl",
+    Function(Type("real", 8), "elemental"): "cdabs dble dfloat dimag dmax1 dmin1 dprod dreal zabs",
     Function(Type("real"), "elemental"): "aimag imag imagpart realpart",
     Function(COMPLEX, "elemental"): "cmplx",
     Function(Type("complex", 8), "elemental"): "dcmplx",
@@ -52,10 +53,11 @@ _FUNCTIONS = {
     Function(INTEGER, "scalar"): """command_argument_count getpid getuid iargc irand mclock
         num_images selected_char_kind selected_int_kind selected_real_kind time""",
     Function(REAL, "scalar"): "rand secnds second",
-    Function(CHARACTER, "scalar"): "compiler_options compiler_version ctime fdate repeat trim",
-    Function(None, "inquiry"): "epsilon huge new_line tiny",
+    Function(CHARACTER, "scalar"): "compiler_options compiler_version ctime fdate",
+    Function(None, "scalar"): "repeat trim",
+    Function(None, "inquiry"): "bit_size epsilon huge new_line tiny",
     Function(None, "bounds"): "null",
-    Function(INTEGER, "inquiry"): """bit_size digits kind len maxexponent minexponent precision
+    Function(INTEGER, "inquiry"): """digits kind len maxexponent minexponent precision
         radix range rank size storage_size""",
     Function(Type("integer"), "inquiry"): "c_sizeof sizeof",
     Function(INTEGER, "bounds"): "lbound ubound shape lcobound ucobound",
@@ -66,8 +68,8 @@ FUNCTIONS: Mapping[str, Function] = {
     name: function for function, names in _FUNCTIONS.items() for name in names.split()
 }
 _KIND_POSITIONS = {
-    1: """achar aint anint ceiling char floor iachar ichar int len len_trim logical maskl maskr nint
-        real shape storage_size""",
+    1: """achar aint anint ceiling char floor iachar ichar int len len_trim lnblnk logical maskl
+        maskr nint real shape storage_size""",
     2: "cmplx count lbound lcobound maxloc minloc size ubound ucobound",
     3: "findloc index scan verify",
 }
@@ -103,10 +105,10 @@ SUBROUTINES: Mapping[str, str] = {
     "get_command_argument": "number =value =length =status ?errmsg",
     "get_environment_variable": "name =value =length =status trim_name ?errmsg",
     "getarg": "pos =value",
-    "getcwd": "=c =status",
+    "getcwd": "?c =status",
     "getenv": "name =value",
     "getlog": "=c",
-    "hostnm": "=c =status",
+    "hostnm": "?c =status",
     "idate": "?values ?day ?year",
     "ieee_get_flag": "flag =flag_value",
     "ieee_get_halting_mode": "flag =halting",
@@ -135,6 +137,22 @@ SUBROUTINES: Mapping[str, str] = {
 }
 
 
+# gfortran has these too, and their effects are not listed here.
+OTHERS = frozenset(
+    """access alarm atomic_add atomic_and atomic_cas atomic_define atomic_fetch_add atomic_fetch_and
+    atomic_fetch_or atomic_fetch_xor atomic_or atomic_ref atomic_xor ccotan chdir chmod co_broadcast
+    co_max co_min co_reduce co_sum cotand ctime dbesjn dbesyn dacosd dasind datan2d datand dcotan
+    dcotand dtime etime event_query failed_images fget fgetc fnum fput fputc fstat ftell gerror
+    getcwd getgid gmtime hostnm ierrno image_status isatty kill link long lstat ltime mclock8 ran
+    rename short signal stat stopped_images symlnk system team_number time8 ttynam umask
+    unlink""".split()  # noqa: SIM905
+)
+
+LIBRARY_PREFIXES = ("ieee_", "omp_", "acc_", "openmp_", "openacc_")
+"""They start the names in the compiler's own modules."""
+_ONLY_READING = ("ieee_", "omp_get_", "omp_in_")
+
+
 def mold_of(name: str) -> tuple[int, str] | None:
     """The place and the keyword of an argument that gives a function only a type and a shape."""
     if name.startswith("ieee_support_"):
@@ -143,6 +161,8 @@ def mold_of(name: str) -> tuple[int, str] | None:
 
 
 def function_named(name: str) -> Function | None:
-    """The intrinsic function of a name. The IEEE modules have many, and all only read."""
-    ieee = name.startswith("ieee_") and name not in SUBROUTINES
-    return FUNCTIONS.get(name) or (Function(ANY_TYPE, "any") if ieee else None)
+    """The intrinsic function of a name. The IEEE and OpenMP modules have many that only read."""
+    only_reads = name.startswith(_ONLY_READING) and name not in SUBROUTINES
+    if only_reads and name not in FUNCTIONS and name != "omp_get_affinity_format":
+        return Function(ANY_TYPE, "any")
+    return FUNCTIONS.get(name)

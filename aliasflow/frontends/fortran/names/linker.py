@@ -10,6 +10,7 @@ from aliasflow.frontends.fortran.names.declarations import Declared, declare
 from aliasflow.frontends.fortran.names.modules import Modules
 from aliasflow.frontends.fortran.names.storage import Globals
 from aliasflow.frontends.fortran.names.symbols import (
+    DerivedType,
     External,
     Generic,
     Names,
@@ -18,6 +19,7 @@ from aliasflow.frontends.fortran.names.symbols import (
     Symbol,
     Value,
 )
+from aliasflow.frontends.fortran.syntax.headers import UNKNOWN_LABEL
 from aliasflow.frontends.fortran.syntax.nodes import Declaration, Group, TypeDefinition, Use
 from aliasflow.frontends.fortran.syntax.units import Unit
 
@@ -32,7 +34,10 @@ class Linker:
         """Those with source, each after its host."""
         self.externals: dict[str, list[Routine]] = {}
         """For each external name, its definitions, or else the first interface for it."""
+        self.labelled: dict[str, list[Routine]] = {}
+        """The procedures that have each binding label."""
         self.generic_names: set[str] = set()
+        self.types: list[DerivedType] = []
         self.private: set[Routine] = set()
         """The module procedures that no code outside their module can name or reach."""
         self.pointed_to: set[Routine] = set()
@@ -48,6 +53,10 @@ class Linker:
         self._declare_modules([scope for scope in scopes if scope.routine is None])
         for routine in self.routines + self._interfaces:
             self._declare_routine(routine)
+        self.lacks_declarations = self._modules.any_missing or any(
+            scope.unit.incomplete for scope in (*scopes, *(at.scope for at in self.routines))
+        )
+        """Whether a type may have bindings that no file shows."""
 
     def declare_block(self, scope: Scope) -> None:
         """Declare the names of a BLOCK."""
@@ -57,6 +66,12 @@ class Linker:
         self._declare(scope)
         for interface in self._interfaces[first:]:
             self._declare_routine(interface)
+
+    def definitions(self, name: str, label: str) -> tuple[dict[str, list[Routine]], str]:
+        """The table that has the procedures which a call may reach, and their key in it."""
+        if label == UNKNOWN_LABEL:
+            return {}, label
+        return (self.labelled, label) if label else (self.externals, name)
 
     def sourceless(self, name: str) -> str:
         """The callee that stands for an external name that nothing defines."""
@@ -101,11 +116,13 @@ class Linker:
     def _register(self, routine: Routine, host: Scope | None) -> None:
         header = routine.header
         (self._interfaces if routine.is_interface else self.routines).append(routine)
+        if header.label not in ("", UNKNOWN_LABEL) and not routine.is_interface:
+            self.labelled.setdefault(header.label, []).append(routine)
         if host is not None:
             host.symbols[header.name] = routine
             if "module" in header.prefixes and not routine.is_interface:
                 self._separate[_ancestor(host.unit), header.name].append(routine)
-        elif header.kind != "program":
+        elif header.kind != "program" and header.label in ("", header.name + "_"):
             self.externals.setdefault(header.name, []).append(routine)
 
     def _name_routines(self) -> None:
@@ -120,7 +137,7 @@ class Linker:
                 plain = host is None or namesakes[name] == 1
                 routine.name = self._names.claim(name if plain else f"{_title(host)}::{name}")
             routine.scope.group = primaries.setdefault(routine.scope.unit, routine.name)
-        for name, (first, *others) in self.externals.items():
+        for name, (first, *others) in (*self.externals.items(), *self.labelled.items()):
             for other in others:
                 message = (
                     f"{name} is also defined at {first.position}; this one is called {other.name},"
@@ -136,10 +153,11 @@ class Linker:
             if "module" in header.prefixes:
                 interface.bodies = self._separate[_ancestor(host.unit), header.name]
             elif "abstract" not in header.prefixes and header.name not in host.unit.header.dummies:
+                table, key = self.definitions(header.name, header.label)
                 if header.name not in self._names and host.unit.header.kind != "block":
                     interface.name = self._names.claim(header.name)
-                    self.externals[header.name] = [interface]
-                interface.bodies = self.externals.get(header.name, [])
+                    table.setdefault(key, [interface])
+                interface.bodies = table.get(key, [])
             interface.name = interface.name or self._names.claim(f"{_title(host)}::{header.name}")
             interface.scope.group = interface.name
 
@@ -186,6 +204,7 @@ class Linker:
     def _declare(self, scope: Scope) -> Declared:
         declared = declare(scope, self._modules, self.globals)
         self.generic_names.update(declared.generics)
+        self.types += declared.types
         for target in map(scope.find, declared.initial_targets):
             if isinstance(target, Routine):
                 self.pointed_to.update(target.bodies or [target])

@@ -63,7 +63,9 @@ def _intrinsic_modules() -> dict[str, Module]:
         for module, prefix in prefixes.items()
     }
     rest = {key: symbol for key, symbol in symbols.items() if not key.startswith(("c_", "ieee_"))}
-    chosen |= {"iso_fortran_env": rest, "ieee_features": {}}
+    chosen["iso_fortran_env"] = rest
+    # What these declare is known by its prefix, or else is a procedure with no source.
+    chosen |= {name: {} for name in ("ieee_features", "omp_lib", "omp_lib_kinds", "openacc")}
     return {name: Module(found, None, True) for name, found in chosen.items()}
 
 
@@ -74,6 +76,7 @@ class Modules:
         self._globals, self._notices = globals, notices
         self._intrinsic = _intrinsic_modules()
         self._declared: dict[str, dict[str, Module]] = {}
+        self.any_missing = False
 
     def publish(self, scope: Scope, access: Mapping[str, bool]) -> Module:
         """Make the public names of a declared module available."""
@@ -96,9 +99,9 @@ class Modules:
         module = self._intrinsic.get(use.module) if use.is_intrinsic else None
         module = module or self._find(use.module, position)
         for local, remote in use.names:
-            pairs = zip(_keys(local), _keys(remote), strict=True)
+            keys = zip(_keys(local), _keys(remote), strict=True)
             found = [
-                (key, module.symbols[theirs]) for key, theirs in pairs if theirs in module.symbols
+                (key, module.symbols[theirs]) for key, theirs in keys if theirs in module.symbols
             ]
             for key, symbol in found:
                 _merge(scope.symbols, key, symbol)
@@ -106,7 +109,10 @@ class Modules:
                 scope.symbols[local] = self._absent(remote, module, use.module, position)
         if use.only:
             return
-        renamed = {key for local, remote in use.names if local != remote for key in _keys(remote)}
+        # A name that any USE of the module in this scope renames is not imported by the others.
+        uses = [at for _, at in scope.unit.specification if type(at) is Use and at[0] == use.module]
+        pairs = (pair for other in uses for pair in other.names)
+        renamed = {key for local, remote in pairs if local != remote for key in _keys(remote)}
         kept = module.symbols
         if renamed:
             kept = {key: symbol for key, symbol in kept.items() if key not in renamed}
@@ -120,6 +126,7 @@ class Modules:
             message = f"module {name} is missing, so undeclared names may be its variables"
             self._notices.append(Notice(message, position))
             self._declared[name] = {"": Module({}, name)}
+            self.any_missing = True
 
     def _find(self, name: str, position: Position) -> Module:
         if name not in self._declared and name in self._intrinsic:

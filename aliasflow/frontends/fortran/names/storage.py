@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import combinations, product
 from math import inf
 from typing import NamedTuple
 
 from aliasflow.cfg import Dimension, Part, Position, Storage, Variable
 from aliasflow.frontends.fortran.names.constants import constant
 from aliasflow.frontends.fortran.names.symbols import UNSEEN, Names, Scope, Type, Value
+from aliasflow.frontends.fortran.syntax.headers import UNKNOWN_LABEL
 from aliasflow.frontends.fortran.syntax.nodes import Apply, Range, Syntax
 
 
@@ -149,6 +151,7 @@ class Globals:
         self._keyed: dict[Hashable, Variable] = {}
         self._areas: dict[str, Area] = {}
         self._commons_are_exposed = False
+        self._labelled: dict[str, dict[Variable | str, None]] = {}
 
     def __iter__(self) -> Iterator[Variable]:
         return iter(self._variables.values())
@@ -185,6 +188,24 @@ class Globals:
             self.somewhere()
             self.exposed[variable] = None
 
+    def label(self, label: str, holder: Variable | Area) -> None:
+        """Note the binding label of a variable or a COMMON block. One label is one storage."""
+        self._labelled.setdefault(label, {})[
+            holder.name if isinstance(holder, Area) else holder
+        ] = None
+
+    def _sharing_labels(self) -> Iterator[tuple[Variable, Variable]]:
+        uncertain = self._labelled.get(UNKNOWN_LABEL, {})
+        for label, holders in self._labelled.items():
+            # A COMMON block with no label of its own has its name and an underscore.
+            block = [f"/{label[:-1]}/"] if label.endswith("_") else []
+            members = [
+                [at] if isinstance(at, Variable) else self.area(at).variables()
+                for at in dict.fromkeys([*holders, *block, *uncertain])
+            ]
+            for ours, theirs in combinations(members, 2) if label else ():
+                yield from product(ours, theirs)
+
     def expose_commons(self) -> None:
         """Note that a missing include may have further names for any COMMON block."""
         self._commons_are_exposed = True
@@ -204,4 +225,5 @@ class Globals:
                 for variable in area.variables():
                     self.expose(variable)
         pairs = [pair for area in self._areas.values() for pair in area.overlaps()]
+        pairs += dict.fromkeys(self._sharing_labels())
         return pairs + [(at, self.heap) for at in self.exposed if at.owner is None]

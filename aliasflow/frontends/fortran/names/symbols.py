@@ -46,6 +46,8 @@ class Type(NamedTuple):
 
 INTEGER, REAL, COMPLEX, LOGICAL, CHARACTER = (Type(*pair) for pair in DEFAULT_KINDS.items())
 ANY_TYPE = Type()
+UNLIMITED = Type(polymorphic=True)
+"""CLASS(*)."""
 PROCEDURE = Type("procedure")
 UNSEEN = Type("unseen")
 """The type of a name whose declaration is missing. It may be an array, or even a function."""
@@ -78,6 +80,9 @@ class External(NamedTuple):
     result: Type = ANY_TYPE
     declared: bool = False
     """The source says that it is not an intrinsic."""
+    interface: Routine | None = None
+    label: str = ""
+    """Its binding label, which then decides what is called."""
 
 
 class Intrinsic(NamedTuple):
@@ -137,6 +142,8 @@ class DerivedType:
     extensions: list[DerivedType] = field(default_factory=list)
     initialised: bool = False
     """A new object of it may have a value: a default one, or an unallocated component."""
+    incomplete: bool = False
+    """Its parent has no source, or some of its definition was not understood."""
 
     def lineage(self) -> Iterator[DerivedType]:
         """This type, then its ancestors."""
@@ -174,16 +181,41 @@ class Scope:
 
     def find(self, key: str) -> Symbol | None:
         """What a name means here, if it is declared."""
-        return self.symbols.get(key) or next(self.meanings(key), None)
-
-    def meanings(self, key: str) -> Iterator[Symbol]:
-        """All that a name means, from the inside out. Only generics have more than one meaning."""
         scope: Scope | None = self
         while scope is not None:
             for names in (scope.symbols, *scope.imports):
                 if key in names:
-                    yield names[key]
+                    return names[key]
             scope = scope.host
+        return None
+
+    def visible(self, name: str, key: str) -> Symbol | None:
+        """What a key means, unless an inner scope gives its name to another kind of thing."""
+        for scope in self._outward():
+            if found := next(scope._own(key), None):
+                return found
+            # A generic falls back on a type's constructor, wherever the type is declared.
+            rivals = (name,) if key != name else (type_key(name), generic_key(name))
+            if any(next(scope._own(rival), None) for rival in rivals):
+                break
+        return None
+
+    def generics(self, name: str) -> Iterator[Generic]:
+        """The generics of a name, from the inside out, as far as nothing else hides it."""
+        for scope in self._outward():
+            found = [at for at in scope._own(generic_key(name)) if isinstance(at, Generic)]
+            yield from found
+            if not found and next(scope._own(name), None):
+                return
+
+    def _outward(self) -> Iterator[Scope]:
+        scope: Scope | None = self
+        while scope is not None:
+            yield scope
+            scope = scope.host
+
+    def _own(self, key: str) -> Iterator[Symbol]:
+        return (names[key] for names in (self.symbols, *self.imports) if key in names)
 
     def inner(self, unit: Unit | None = None) -> Scope:
         """A scope for a construct in this one."""

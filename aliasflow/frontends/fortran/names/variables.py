@@ -6,10 +6,18 @@ from dataclasses import replace
 
 from aliasflow.cfg import Dimension, Intent, Part, Position, Reference, Role, Variable
 from aliasflow.cfg.expressions import variables_read
-from aliasflow.frontends.fortran.names.constants import length_of, rank_of, shape_of, type_of
+from aliasflow.frontends.fortran.names.constants import (
+    length_of,
+    rank_of,
+    scalar_value,
+    shape_of,
+    type_of,
+)
 from aliasflow.frontends.fortran.names.storage import Area, Globals, Member, Offset, offset_within
 from aliasflow.frontends.fortran.names.symbols import (
     ANY_TYPE,
+    INTEGER,
+    LOGICAL,
     UNSEEN,
     Entity,
     External,
@@ -21,6 +29,7 @@ from aliasflow.frontends.fortran.names.symbols import (
     Type,
     Value,
 )
+from aliasflow.frontends.fortran.syntax.headers import binding_label
 from aliasflow.frontends.fortran.syntax.nodes import Equivalence, Group, Syntax, root_name
 
 _INTENTS = {f"intent({intent})": intent for intent in Intent}
@@ -98,7 +107,13 @@ class Allocator:
             return Indirect(self._own(draft), type, known)
         if known is not None and known.header.name == entity.name:
             return known
-        return External(entity.name, type, declared=bool(known) or "external" in entity.attributes)
+        label = binding_label(entity.attributes, entity.name)
+        if known is not None and known.header.label:
+            label = label or entity.name
+        declared = "external" in entity.attributes or (
+            spec is not None and spec.base == "procedure"
+        )
+        return External(entity.name, type, declared or bool(known), known, label)
 
     def _draft(self, entity: Entity, type: Type) -> Variable:
         scope, attributes = self._scope, entity.attributes
@@ -127,6 +142,7 @@ class Allocator:
             documented,
             entity.position,
             "optional" in attributes and role.is_formal,
+            initial=None if entity.initial is None else _initial(entity, type, scope),
         )
 
     def _saves(self, entity: Entity) -> bool:
@@ -167,6 +183,10 @@ class Allocator:
         may_be_common = self._scope.missing == "" and variable.role is Role.GLOBAL
         if may_be_common or ("target" in attributes and variable.role is not Role.LOCAL):
             globals.expose(variable)
+        if "asynchronous" in attributes:  # a later call may finish a transfer that it is given to
+            globals.expose(variable)
+        if variable.role is Role.GLOBAL and (label := binding_label(attributes, entity.name)):
+            globals.label(label, variable)
         reference: Reference = variable
         if "volatile" in attributes:  # it can change at any time, so no assignment decides it
             reference = Part(variable)
@@ -213,6 +233,9 @@ class Allocator:
         for _, statement in self._scope.unit.specification:
             if type(statement) is Group and statement.kind == "common":
                 blocks[f"/{statement.name}/"] += filter(self._can_share, statement.members)
+            elif type(statement) is Group and statement.kind.startswith("bind"):
+                label = binding_label([statement.kind], statement.name)
+                self._globals.label(label, self._globals.area(f"/{statement.name}/"))
             elif type(statement) is Equivalence:
                 members = [at for at in statement.members if self._can_share(root_name(at))]
                 for other in members[1:]:
@@ -278,6 +301,11 @@ def argument_names(scope: Scope) -> Iterator[str]:
         yield from (name for name in header.dummies if name != "*")
         if unit.header.kind == "function":
             yield header.result or header.name
+
+
+def _initial(entity: Entity, type: Type, scope: Scope) -> int | None:
+    is_data = entity.attributes.isdisjoint(("pointer", "pointee"))
+    return scalar_value(entity, type, scope) if is_data and type in (INTEGER, LOGICAL) else None
 
 
 def _has_length(entity: Entity) -> bool:

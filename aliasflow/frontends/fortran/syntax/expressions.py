@@ -126,6 +126,9 @@ def _atom(text: str) -> Syntax:
     if "'" in text:
         if len(text) == 3 and text[0] == "'" != text[1]:
             return Literal("character", None, int(text[1:], 16))
+        prefix = text.partition("'")[0]
+        if prefix.endswith("_") and len(prefix) < 64:
+            return Literal("character", _atom(prefix.rstrip("_")))
         return Literal("" if _BITS.fullmatch(text) else "character")
     if text[0].isalpha():
         return text

@@ -3,13 +3,24 @@
 import re
 import sys
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from aliasflow.cfg import InputError, Intent, Notice
 from aliasflow.frontends.fortran.syntax.structure import UnitBuilder
 from aliasflow.frontends.fortran.syntax.units import Unit
+from aliasflow.frontends.fortran.syntax.variants import read_variants
+from aliasflow.frontends.fortran.text import predefined
+from aliasflow.frontends.fortran.text.builds import (
+    MACROS,
+    SERIAL,
+    Build,
+    merged,
+    parallel_builds,
+    statements_in,
+)
 from aliasflow.frontends.fortran.text.forms import (
     MarginError,
     SourceStatement,
@@ -45,6 +56,8 @@ class _Reading(NamedTuple):
     """The first line that lost code past the last column, if any did."""
     unread: list[Notice]
     error: InputError | None
+    width: int | None
+    """The last column of fixed form, or None for free form."""
 
     @property
     def is_clean(self) -> bool:
@@ -65,19 +78,26 @@ def parse_file(path: Path, settings: Settings) -> SourceFile:
 
 def parse_text(text: str, file: str, settings: Settings) -> SourceFile:
     """The units in a text. The suffix tells its form, unless the other form reads better."""
-    preprocessor = Preprocessor(settings)
-    lines = list(preprocessor.lines(text, file))
+    suffix = PurePath(file).suffix
+    preprocessor, lines = _preprocessed(text, file, settings, SERIAL)
     width = settings.fixed_line_length if settings.fixed_line_length > 0 else sys.maxsize
-    fixed = PurePath(file).suffix.lower() in _FIXED_SUFFIXES
-    reading = _read_fixed(lines, width) if fixed else _read(free_form(lines), [])
+    fixed = suffix.lower() in _FIXED_SUFFIXES
+    reading = _read_fixed(lines, width) if fixed else _read(lines, None)
     if not reading.is_clean and (not fixed or _ONLY_IN_FREE_FORM.search(preprocessor.texts[file])):
-        other = _read(free_form(lines), []) if fixed else _read_fixed(lines, width)
+        other = _read(lines, None) if fixed else _read_fixed(lines, width)
         reading = min(reading, other, key=lambda candidate: candidate.faults)
     if error := reading.error:
         # A missing include or a line that was cut short is the likely cause.
         causes = [*preprocessor.missing.values(), *reading.cut][:1]
         hints = [f" (line {cause.position.line}: {cause.message})" for cause in causes]
         raise InputError("".join([error.message, *hints]), error.position)
+    if builds := parallel_builds(preprocessor.texts.values()):
+        versions = {SERIAL: lines}
+        for build in builds:
+            parallel, versions[build] = _preprocessed(text, file, settings, build)
+            preprocessor.texts |= parallel.texts
+            preprocessor.missing |= parallel.missing
+        reading = _read_builds(versions, reading)
     for name, lowered in preprocessor.texts.items():
         _document(reading.units, name, list(_documented(lowered)))
     notices = preprocessor.notices + reading.cut + reading.unread
@@ -85,24 +105,64 @@ def parse_text(text: str, file: str, settings: Settings) -> SourceFile:
     return SourceFile(file, reading.units, notices, included, preprocessor.missing)
 
 
+def _preprocessed(
+    text: str, file: str, settings: Settings, build: Build
+) -> tuple[Preprocessor, list[SourceLine]]:
+    macros = predefined.MACROS | dict(MACROS[sentinel] for sentinel in build)
+    preprocessor, suffix = (
+        Preprocessor(settings, macros, predefined.INCLUDE_FILES),
+        PurePath(file).suffix,
+    )
+    return preprocessor, list(
+        preprocessor.lines(text, file, always=suffix.isupper() or suffix == ".fpp")
+    )
+
+
 def _read_fixed(lines: list[SourceLine], width: int) -> _Reading:
     """Lines end at `width`, unless they make sense only when they are whole."""
-    cut: list[Notice] = []
-    reading = _read(fixed_form(lines, width, cut), cut)
-    if cut and not reading.is_clean:
+    reading = _read(lines, width)
+    if reading.cut and not reading.is_clean and (whole := _read(lines, sys.maxsize)).is_clean:
         message = f"code goes past column {width}, and is read; confirm with --fixed-line-length"
-        whole = _read(fixed_form(lines, sys.maxsize, []), [Notice(message, cut[0].position)])
-        return whole if whole.is_clean else reading
+        return whole._replace(cut=[Notice(message, reading.cut[0].position)])
     return reading
 
 
-def _read(statements: Iterable[SourceStatement], cut: list[Notice]) -> _Reading:
-    builder = UnitBuilder()
+def _statements(
+    lines: Iterable[SourceLine], width: int | None, cut: list[Notice]
+) -> Iterator[SourceStatement]:
+    return free_form(lines) if width is None else fixed_form(lines, width, cut)
+
+
+def _read(lines: list[SourceLine], width: int | None) -> _Reading:
+    builder, cut = UnitBuilder(), list[Notice]()
     try:
-        builder.read(statements)
+        builder.read(_statements(lines, width, cut))
     except InputError as error:
-        return _Reading([], cut, builder.unread, error)
-    return _Reading(builder.units, cut, builder.unread, None)
+        return _Reading([], cut, builder.unread, error, width)
+    return _Reading(builder.units, cut, builder.unread, None, width)
+
+
+def _read_builds(versions: Mapping[Build, list[SourceLine]], serial: _Reading) -> _Reading:
+    """One reading that holds for all the builds, or else that of one build and a warning."""
+    form = partial(_statements, width=serial.width, cut=[])
+    problem: InputError | None = None
+    for builds in (list(versions), list(versions)[-1:]):
+        try:
+            builder = read_variants(
+                merged([(at, statements_in(at, versions[at], form, serial.width)) for at in builds])
+            )
+        except InputError as error:
+            problem = problem or error
+            continue
+        unread = builder.unread + ([_one_build(problem, "with")] if problem else [])
+        return serial._replace(units=builder.units, unread=unread)
+    assert problem is not None
+    return serial._replace(unread=[*serial.unread, _one_build(problem, "without")])
+
+
+def _one_build(problem: InputError, which: str) -> Notice:
+    cause = f"the builds of this file cannot be read as one ({problem.message})"
+    return Notice(f"{cause}; answers hold only {which} OpenMP and OpenACC", problem.position)
 
 
 def _documented(text: str) -> Iterator[tuple[int, str, Intent]]:

@@ -1,6 +1,7 @@
 """Parses the statements that begin program units."""
 
 import re
+from collections.abc import Iterable
 
 from aliasflow.frontends.fortran.syntax import brackets
 from aliasflow.frontends.fortran.syntax.brackets import NAME, split
@@ -13,6 +14,9 @@ from aliasflow.frontends.fortran.syntax.types import TYPE_KEYWORD, type_spec
 _PREFIX = re.compile(r"recursive|non_recursive|pure|impure|elemental|simple|module")
 _PROCEDURE = re.compile(rf"(subroutine|function|entry)({NAME})(\*\d+)?(?:\(([\w$,*&]*)\))?(.*)")
 _SUFFIXES = re.compile(rf"(?:result\(({NAME})\)|bind\(c(?:,.*?)?\))*")
+_BIND = re.compile(r"\bbind\(c(,name=(?:\$([0-9a-f]*)\))?)?")
+UNKNOWN_LABEL = "?"
+"""A binding label that is not one plain string."""
 _UNIT = re.compile(rf"(program|blockdata|module)({NAME})?(?:\(.*\))?|submodule\(([\w:]+)\)({NAME})")
 
 
@@ -50,4 +54,15 @@ def _procedure_header(text: str) -> Header | None:
     dummies = [
         "*" if item in ("*", "&", "$") else brackets.name(item) for item in split(listed or "")
     ]
-    return Header(kind, name, tuple(dummies), frozenset(prefixes), spec, suffixes[1] or "")
+    result, label = suffixes[1] or "", binding_label([rest], name)
+    return Header(kind, name, tuple(dummies), frozenset(prefixes), spec, result, label=label)
+
+
+def binding_label(attributes: Iterable[str], name: str) -> str:
+    """The label that a BIND(C) among some attributes gives a name, or else ""."""
+    for attribute in attributes:
+        if match := _BIND.search(attribute):
+            if match[1] is None:
+                return name
+            return UNKNOWN_LABEL if match[2] is None else bytes.fromhex(match[2]).decode()
+    return ""

@@ -113,6 +113,10 @@ class Declaration(NamedTuple):
     declarators: tuple[Declarator, ...]
 
 
+CONDITIONAL = "conditional"
+"""An attribute of a declaration that only some builds of the file have."""
+
+
 class Implicit(NamedTuple):
     """Letters and their types. IMPLICIT NONE gives every letter None."""
 
@@ -128,7 +132,8 @@ class Use(NamedTuple):
 
 
 class Group(NamedTuple):
-    """A `common` block, a `namelist` group, or a `generic` name and its specifics."""
+    """A `common` block, a `namelist` group, a `generic` name and its specifics, or the variables
+    that a directive gives `copies` of: on each thread, or on a device."""
 
     kind: str
     name: str
@@ -156,6 +161,8 @@ class Header(NamedTuple):
     result: str = ""
     ancestors: tuple[str, ...] = ()
     """A submodule's module, then its parent submodule if it has one."""
+    label: str = ""
+    """The binding label that BIND(C) gives it."""
 
 
 class Marker(NamedTuple):
@@ -226,11 +233,30 @@ class End(NamedTuple):
     kind: str
 
 
+class Directive(NamedTuple):
+    """An OpenMP or OpenACC directive. Its `name` runs up to the first parenthesis."""
+
+    sentinel: str
+    name: str
+    clauses: tuple[tuple[str, tuple[Syntax, ...]], ...]
+    """What stands before each list in parentheses, and its items. A COMMON block is `/name/`."""
+
+
+class Guard(NamedTuple):
+    """The next `length` statements are only in the `serial` or `parallel` builds, or in `some`."""
+
+    builds: str
+    length: int
+
+
 Specification: TypeAlias = Declaration | Implicit | Use | Group | Equivalence | TypeDefinition
 Executable: TypeAlias = (
     Assignment | PointerAssignment | CallStatement | Jump | Leave | Action | Begin | Clause | End
 )
 Statement: TypeAlias = Specification | Executable | Header | Marker | Unread
+
+
+_WITHOUT_OPERANDS = (Unread, Literal, Leave, End, Directive, Guard)
 
 
 def descendants(node: object) -> Iterator[object]:
@@ -250,7 +276,7 @@ def operand_names(node: object) -> Iterator[str]:
             yield found
         elif isinstance(found, Jump | Action | Begin | Clause):
             pending += found[1:]
-        elif isinstance(found, tuple) and not isinstance(found, Unread | Literal | Leave | End):
+        elif isinstance(found, tuple) and not isinstance(found, _WITHOUT_OPERANDS):
             pending += found
 
 

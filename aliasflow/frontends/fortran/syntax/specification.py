@@ -32,6 +32,7 @@ from aliasflow.frontends.fortran.syntax.types import star_length, type_spec
 
 _LEADING_NAME = re.compile(NAME)
 _GENERIC = re.compile(r"(operator|assignment|read|write)\((.+)\)")
+_PLAIN_VALUE = re.compile(rf"=(?:-?\d{{1,9}}|{NAME}|\.true\.|\.false\.)")
 ASSUMED_RANK = Literal("rank")
 
 
@@ -44,7 +45,7 @@ def declaration(text: str) -> list[Statement]:
     if "/" in entities and "::" not in text:
         # `integer i /1/, j /2/` gives initial values as DATA does.
         pieces = split(entities, "/")
-        entities = "=0".join(pieces[::2]) if len(pieces) % 2 else entities
+        entities = "=?".join(pieces[::2]) if len(pieces) % 2 else entities
     declarators = [_declarator(item, shape, "parameter" in listed) for item in split(entities)]
     if not declarators:
         raise UnreadableError("nothing is declared")
@@ -76,7 +77,7 @@ def _declarator(
     if text.startswith("=>") or (text and constant and dimensions is None):
         initial = parse_expression(text[1:].removeprefix(">"))
     elif text:
-        initial = Literal()
+        initial = parse_expression(text[1:]) if _PLAIN_VALUE.fullmatch(text) else Literal()
     return Declarator(match[0], dimensions, length, initial)
 
 
@@ -96,6 +97,9 @@ def _attribute(keyword: str, text: str) -> list[Statement]:
         keyword = f"{keyword}({inside})"
     items = split(text.removeprefix("::"))
     names = [item for item in items if not item.startswith("/")]
+    if keyword.startswith("bind") and len(names) < len(items):
+        blocks = [Group(keyword, item.strip("/"), ()) for item in items if item not in names]
+        return [*blocks, *([_giving(keyword, map(_declarator, names))] if names else [])]
     if items and not names:
         return []
     if keyword in ("public", "private"):

@@ -97,6 +97,11 @@ def unread_statement(spaced: str, text: str) -> Parsed:
     return Parsed((unread,), frozenset(), ())
 
 
+def opens_or_divides_construct(text: str) -> bool:
+    """Whether a statement begins a construct, or is a clause with operands."""
+    return isinstance(unread_statement("", text).statements[0], Begin | Clause)
+
+
 def is_substring(node: Apply) -> bool:
     """Whether its only argument is a range, which no function can be given."""
     return len(node.arguments) == 1 and type(node.arguments[0]) is Range

@@ -1,18 +1,21 @@
 """Gathers statements into program units, and refuses a file whose structure is broken."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from aliasflow.cfg import InputError, Notice, Position, limits
+from aliasflow.frontends.fortran.syntax.directives import parse_directive
 from aliasflow.frontends.fortran.syntax.expressions import TooDeepError
 from aliasflow.frontends.fortran.syntax.headers import parse_header
 from aliasflow.frontends.fortran.syntax.nodes import (
+    CONDITIONAL,
     Begin,
     Clause,
     Declaration,
     End,
     Executable,
     Group,
+    Guard,
     Header,
     Leave,
     Marker,
@@ -24,6 +27,7 @@ from aliasflow.frontends.fortran.syntax.nodes import (
 )
 from aliasflow.frontends.fortran.syntax.statements import Parsed, parse_statement, unread_statement
 from aliasflow.frontends.fortran.syntax.units import Line, Unit, leaves, unread_notice
+from aliasflow.frontends.fortran.text.builds import DIRECTIVE
 from aliasflow.frontends.fortran.text.forms import SourceStatement, unmasked
 
 _ENDED_BY = {"while": "do", "concurrent": "do", "selecttype": "select"}
@@ -31,7 +35,7 @@ _SHARING_STORAGE = ("common", "equivalence", "save", "data")
 _MODULES = ("module", "submodule")
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class _Open:
     """A unit whose END is still to come."""
 
@@ -43,6 +47,8 @@ class _Open:
     group: tuple[Position, Marker | TypeDefinition] | None = None
     """The interface block, enumeration or type definition that is being read."""
     members: list[Declaration | Group] = field(default_factory=list)
+    builds: str = ""
+    """As `Guard.builds`, if only some builds have the unit."""
 
     @property
     def scope(self) -> Unit:
@@ -68,21 +74,53 @@ class UnitBuilder:
     def read(self, statements: Iterable[SourceStatement]) -> None:
         """Take in all of a file's statements."""
         for position, label, spaced in statements:
-            try:
-                self._take(position, label, spaced)
-            except TooDeepError:
-                raise limits.over_limit("nesting depth", limits.NESTING_DEPTH, position) from None
-            self._previous = position
+            self.take(position, label, spaced)
+        self.finish()
+
+    def take(self, position: Position, label: str, spaced: str, builds: str = "") -> None:
+        """Take in a statement. It is in all builds, unless `builds` says as a `Guard` does."""
+        text = "".join(spaced.split()).lower()
+        try:
+            if text.startswith(DIRECTIVE):
+                self._take_directive(position, text)
+                return
+            self._take(position, label, spaced, text, builds)
+        except TooDeepError:
+            raise limits.over_limit("nesting depth", limits.NESTING_DEPTH, position) from None
+        self._previous = position
+
+    def take_either(self, position: Position, label: str, versions: Sequence[str]) -> None:
+        """Take in the first line of a construct that the builds spell differently."""
+        top = self._open[-1] if self._open else self._begin_main(position)
+        text = "".join(versions[0].split()).lower()
+        self.unread.append(unread_notice("this statement: it differs between builds", position))
+        statements = unread_statement(" ".join(versions), text).statements
+        self._take_parsed(top, position, label, statements)
+
+    def finish(self) -> None:
+        """Say that the file is over."""
         if self._open:
             unit = self._open[-1].unit
             raise InputError(f"{unit.header.kind} {unit.header.name} has no END", unit.position)
 
-    def _take(self, position: Position, label: str, spaced: str) -> None:
-        text = "".join(spaced.split()).lower()
+    def _take_directive(self, position: Position, text: str) -> None:
+        directive = parse_directive(text.removeprefix(DIRECTIVE))
+        if not self._open and "parallel" in text:
+            self._begin_main(position)
+        if not self._open or self._open[-1].contains or self._open[-1].group:
+            return
+        if isinstance(directive, Group):
+            self._open[-1].scope.specification.append((position, directive))
+        else:
+            self._open[-1].unit.body.append((position, "", directive))
+
+    def _take(self, position: Position, label: str, spaced: str, text: str, builds: str) -> None:
         top = self._open[-1] if self._open else None
         if top is None or top.contains or (top.group and top.in_interface):
             if header := self._header(text, top):
-                self._begin_unit(header, position)
+                if builds and top and header.name in (at.header.name for at in top.unit.contained):
+                    raise InputError(f"{header.name} has a body for each build", position)
+                self._begin_unit(header, position).builds = builds
                 return
             if text.startswith("include'") and top is None:
                 self._loose_include = position
@@ -93,11 +131,13 @@ class UnitBuilder:
             top.scope.applied |= parsed.applied
         if parsed.labels:
             top.jumps += [(position, target) for target in parsed.labels]
-        if label:
-            self._take_labelled(top, position, label, parsed.statements)
-        else:
-            for statement in parsed.statements:
-                self._place(top, position, "", statement)
+        if builds in ("", top.builds):
+            self._take_parsed(top, position, label, parsed.statements)
+            return
+        body, first = top.unit.body, len(top.unit.body)
+        self._take_parsed(top, position, label, tuple(map(_uncertain, parsed.statements)))
+        if len(body) > first and top in self._open:
+            body.insert(first, (position, "", Guard(builds, len(body) - first)))
 
     def _header(self, text: str, top: _Open | None) -> Header | None:
         if top is not None and text.startswith("moduleprocedure"):
@@ -159,14 +199,14 @@ class UnitBuilder:
             self._place(top, include, "", Marker("include"))
         return top
 
-    def _take_labelled(
+    def _take_parsed(
         self, top: _Open, position: Position, label: str, statements: tuple[Statement, ...]
     ) -> None:
         if label in top.unit.labels:
             raise InputError(f"label {label} is defined twice", position)
         for index, statement in enumerate(statements):
             self._place(top, position, "" if index else label, statement)
-        while top.constructs and top.constructs[-1][1].last_label == label:
+        while label and top.constructs and top.constructs[-1][1].last_label == label:
             self._place(top, position, "", End("do"))
 
     def _place(self, top: _Open, position: Position, label: str, statement: Statement) -> None:
@@ -250,6 +290,15 @@ class UnitBuilder:
 
 def _binds_names(construct: Begin) -> bool:
     return construct.kind in ("associate", "selecttype")
+
+
+def _uncertain(statement: Statement) -> Statement:
+    """A statement of some builds only. What it declares may be otherwise in the others."""
+    if isinstance(statement, Declaration) and (
+        statement.type or "parameter" in statement.attributes
+    ):
+        return statement._replace(attributes=statement.attributes | {CONDITIONAL})
+    return statement
 
 
 def _is_data(statement: Statement) -> bool:

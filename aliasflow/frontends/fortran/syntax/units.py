@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from aliasflow.cfg import Intent, Notice, Position
 from aliasflow.frontends.fortran.syntax.nodes import (
     Begin,
+    Directive,
     Executable,
+    Group,
+    Guard,
     Header,
     Leave,
     Marker,
@@ -16,7 +20,7 @@ from aliasflow.frontends.fortran.syntax.nodes import (
     Unread,
 )
 
-Line: TypeAlias = "tuple[Position, str, Executable | Header | Marker | Unread | Unit]"
+Line: TypeAlias = tuple[Position, str, "Executable | Interruption"]
 """A statement of a body, with its position and its label. A `Unit` is the start of a BLOCK."""
 
 _LOOPS = ("do", "while", "concurrent")
@@ -42,6 +46,20 @@ class Unit:
     """Some of its declarations are missing or were not understood."""
     after: Position = field(default_factory=Position)
     """Where the statement before it is. Comments from there on are about this unit."""
+
+    def with_common_members(self, names: Iterable[str]) -> Iterator[str]:
+        """Some names, with the members of a COMMON block in place of its `/name/`."""
+        for name in names:
+            if not name.startswith("/"):
+                yield name
+                continue
+            for _, group in self.specification:
+                if type(group) is Group and group[:2] == ("common", name.strip("/")):
+                    yield from group.members
+
+
+Interruption: TypeAlias = Header | Marker | Unread | Unit | Directive | Guard
+"""What a body holds besides its executable statements."""
 
 
 def unread_notice(what: str, position: Position) -> Notice:

@@ -30,6 +30,9 @@ _NEEDS_MASK = re.compile(r"""['"!]|\d *[hH]""")
 _MASKED = re.compile(rf"""(?:'[^']*')+|(?:"[^"]*")+|![^\n]*|{_HOLLERITH}""")
 _STAND_IN = re.compile(r"''|'([0-9a-f]{2})")
 _CODE = re.compile(r"""(?:[^'"!]++|'[^']*+'|"[^"]*+")*+""")
+_BINDING_LABEL = re.compile(r"(bind\s*\(\s*c\s*,\s*name\s*=\s*)(''|'\w\w)(\s*\))", re.IGNORECASE)
+# A line feed within quotes is where the string is continued.
+_ASCII = frozenset(map(chr, range(128))) - {"\n"}
 _LABEL = re.compile(r"\s*(?:(\d{1,5})\s+)?", re.ASCII)
 
 
@@ -129,7 +132,7 @@ def _statements(pieces: list[_Piece], label: str | None, room: int) -> Iterable[
         if room and _HAS_HOLLERITH.search(text):
             # A Hollerith constant counts the blanks that fill a short card.
             text = "\n".join([piece[3].ljust(min(room, _WIDEST_CARD)) for piece in pieces])
-        text = _mask(text)
+        text = _with_binding_labels(_mask(text), text) if "=" in text else _mask(text)
     start = len(text) - len(text.lstrip())
     if label is None or ";" in text or start >= len(pieces[0][3]):
         return _separated(text, pieces, label)
@@ -170,8 +173,19 @@ def _mask(text: str) -> str:
     return "".join(kept) + text[done:]
 
 
+def _with_binding_labels(masked: str, original: str) -> str:
+    """Masked text with the string of each BIND(C, NAME=...) put back, as `$` and hexadecimal."""
+
+    def spelt(match: re.Match[str]) -> str:
+        string = original[match.start(2) : match.end()].replace("\n", "")
+        label = string[1:].partition(string[0])[0].strip()
+        return f"{match[1]}${label.encode().hex()}{match[3]}"
+
+    return _BINDING_LABEL.sub(spelt, masked)
+
+
 def _stand_in(masked: str) -> str:
-    if len(masked) == 3 and masked[0] == masked[2] in "'\"" and masked.isascii():
+    if len(masked) == 3 and masked[0] == masked[2] in "'\"" and masked[1] in _ASCII:
         return f"'{ord(masked[1]):02x}"
     return "" if masked[0] == "!" else "''"
 

@@ -1,24 +1,25 @@
 subroutine reads(n, a, x, unit) !! n: d; a: dp; x: d; unit: pu
   integer :: unit
   real :: a(9)
-  read (unit, *) n, (a(i), i = 1, n), x
+  read (unit, '(9i2)') n, (a(i), i = 1, n), x
 end
 
 subroutine fails(x, status)
   integer :: status
   x = 0                             !! @default
-  read (5, *, end=10) x             !! @read
+  read (5, 9, end=10) x             !! @read
   print *, x                        !! reach x: read
   return
 10 print *, x                       !! reach x: default read
   read (5, *, iostat=status) x      !! @again
   print *, x                        !! reach x: default read again; reach status: again
+9 format (f9.0)
 end
 
 subroutine internal(buffer, text, n, k) !! buffer: d; text: pu; n: pu; k: d
   character(20) :: buffer, text
   write (buffer, '(i5)') n
-  read (text, *) k
+  read (text, '(i5)') k
 end
 
 subroutine files(name, there, unit, message) !! name: pu; there: d; unit: d; message: dp
@@ -50,7 +51,7 @@ subroutine built_in(t, seed, bits, x) !! t: d; seed: pu; bits: dpu; x: d
   call random_number(harvest=x)
 end
 
-subroutine allocates(a, b, n, status) !! a: dp; n: pu; status: d; b: pu
+subroutine allocates(a, b, n, status) !! a: dpu; n: pu; status: d; b: pu
   real, allocatable :: a(:), b(:)
   integer :: status
   allocate (a(n + size(b)), stat=status)
@@ -59,4 +60,11 @@ end
 subroutine bounds(a, m, n, k) !! m: pu; n: pu; k: pu; a: p
   real :: a(m, *), work(n)
   character(len=k) :: text
+end
+
+subroutine listed(n, name, found) !! n: dp; name: dp; found: d
+  character(20) :: name
+  logical :: found
+  read *, n
+  inquire (7, name=name, exist=found)
 end
