@@ -83,11 +83,8 @@ class Batch:
         """What the runs of one program show to be wrong with its analysis."""
         names = [*generated.libraries, f"p{generated.seed}"]
         program = load([self._folder / f"{name}.F90" for name in names])
-        assert not [
-            notice
-            for notice in program.warnings
-            if "cannot" in notice.message and "builds" not in notice.message
-        ]
+        expected = ("is also an intrinsic", "differs between builds")
+        assert all(any(part in notice.message for part in expected) for notice in program.warnings)
         analysis = analyze(program)
         builds = ["serial", "parallel"][: 1 + ("openmp" in generated.features)]
         outputs = {build: self._output(build, generated.seed) for build in builds}

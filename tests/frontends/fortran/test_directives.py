@@ -147,3 +147,15 @@ def test_a_variant_may_do_anything_in_place_of_its_base():
     program = fortran("subroutine s(n)", variant, "n = 1", "end")
     assert known_at_the_end(program) == {}
     assert program.warnings[0].position.line == 2
+
+
+def test_a_region_of_one_standard_may_follow_one_of_the_other():
+    first = ("!$acc parallel", "i = 1", "!$acc end parallel")
+    second = ("!$omp parallel private(k)", "k = 2", "!$omp end parallel")
+    assert known_at_the_end(fortran("subroutine s", "k = 1", *first, *second, "end")) == {}
+
+
+def test_statements_that_differ_between_builds_may_follow_each_other():
+    sum_, test = ("j = 1 &", "!$ + 1 &", "+ 0"), ("if (.false. &", "!$ .or. .true. &", ") then")
+    program = fortran("subroutine s", "k = 1", *sum_, *test, "k = 2", "end if", "end")
+    assert known_at_the_end(program) == {}

@@ -87,8 +87,9 @@ class Regions:
         ended = name.removeprefix("end").removesuffix("nowait").removesuffix("copyprivate")
         if name.startswith("end"):
             self._clauses(directive, None)
+            blocks = [region for region in self._open if region.loop_depth is None]
             blocks = [
-                at for at in self._open if at.loop_depth is None and at.name.startswith(ended)
+                block for block in blocks if block.name.startswith(directive.sentinel + ended)
             ]
             while blocks and not _ON_A_LOOP.match(ended) and blocks[-1] in self._open:
                 self._close()
@@ -150,7 +151,7 @@ class Regions:
         shares = directive.sentinel == "omp" and bool(_SHARES_BY_DEFAULT.match(name))
         shares &= name.startswith("parallel") or bool(self._open)
         copies_all = not shares or any(at not in ("none", "shared") for at in defaults)
-        region = _Region(name, len(body.code), loop_depth, copies_all)
+        region = _Region(directive.sentinel + name, len(body.code), loop_depth, copies_all)
         self._open.append(region)
         body.code.place(region.top)
         body.primitive()

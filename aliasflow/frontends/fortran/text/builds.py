@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from difflib import SequenceMatcher
+from heapq import merge
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
@@ -63,7 +64,7 @@ def _activated(
     is_fixed, continues = fixed_width is not None, False
     for file, number, text in lines:
         directive = (_FIXED_DIRECTIVE if is_fixed else _FREE_DIRECTIVE).match(text[:fixed_width])
-        if directive and directive[1].lower() in build:
+        if directive and build:  # every parallel build has them all, so they keep one order
             code = directive[3].partition("!")[0].rstrip()
             if directives and (directive[2] not in " 0\t" if is_fixed else continues):
                 directives[-1] += code.removesuffix("&")
@@ -89,6 +90,7 @@ def merged(versions: Sequence[tuple[Build, list[SourceStatement]]]) -> list[Vari
             if change == "equal":
                 variants += (at._replace(builds=at.builds | {build}) for at in earlier[start:end])
             else:
-                variants += earlier[start:end]
-                variants += (Variant(new, frozenset([build])) for new in statements[first:last])
+                # The two spellings of one statement end up side by side.
+                added = (Variant(new, frozenset([build])) for new in statements[first:last])
+                variants += merge(earlier[start:end], added, key=lambda found: found.statement[0])
     return variants
