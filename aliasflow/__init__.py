@@ -9,6 +9,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from aliasflow.display import renderers
+
 if TYPE_CHECKING:
     from aliasflow.cfg import (
         RETURN,
@@ -83,6 +85,7 @@ __all__ = [
 
 # Each name is loaded on first use, from the first of these packages that exports it.
 _PACKAGES = ("cfg", "conditions", "frontends", "reach", "frontends.flow")
+renderers.append(lambda result: import_module("aliasflow.report.notebook").bundle(result))
 
 
 def __getattr__(name: str) -> object:

@@ -6,9 +6,9 @@ Usage: python benchmarks/sharing.py PATH...
 import sys
 
 from aliasflow import analyze, load
-from aliasflow.reach.layout import Layout
 from aliasflow.reach.options import Options
-from aliasflow.reach.problems import table_rows, touched_variables
+from aliasflow.reach.queries.layout import Layout
+from aliasflow.reach.queries.problems import table_rows, touched_variables
 
 CLAIMS = {
     "neither": Options(rr1=False, rr2=False),
@@ -25,7 +25,7 @@ def main(paths: list[str]) -> None:
     for procedure in program:
         name = procedure.name
         rows = list(table_rows(engine, procedure, touched_variables(engine, procedure)))
-        solved = engine.body(name), engine.effects(name, rows), engine.footprint(name)
+        solved = engine.graph(name), engine.effects(name, rows), engine.mod_refs[name]
         for claims, options in CLAIMS.items():
             bits[claims] += Layout(rows, *solved, options, uses=False).width
     for claims, count in bits.items():

@@ -17,8 +17,16 @@ from aliasflow.cfg.blocks import (
     all_targets,
     default_label,
 )
-from aliasflow.cfg.builder import Builder, ProcedureBuilder
-from aliasflow.cfg.diagnostics import NOWHERE, InputError, Notice, Position, UnknownNameError
+from aliasflow.cfg.building.builder import Builder, ProcedureBuilder
+from aliasflow.cfg.building.graphs import from_networkx, to_networkx
+from aliasflow.cfg.diagnostics import (
+    NOWHERE,
+    InputError,
+    Notice,
+    Position,
+    UnknownNameError,
+    unknown_name,
+)
 from aliasflow.cfg.expressions import (
     OPAQUE,
     Expression,
@@ -27,10 +35,12 @@ from aliasflow.cfg.expressions import (
     ProcedureValue,
     Reference,
     Section,
+    Selector,
     base_of,
     subscripts_of,
+    variables_read,
 )
-from aliasflow.cfg.graphs import from_networkx, to_networkx
+from aliasflow.cfg.gc_pause import gc_paused
 from aliasflow.cfg.procedure import Language, Procedure
 from aliasflow.cfg.program import Program
 from aliasflow.cfg.rewriting import Substitution
@@ -74,6 +84,7 @@ __all__ = [
     "Role",
     "Scope",
     "Section",
+    "Selector",
     "Storage",
     "Substitution",
     "Target",
@@ -83,6 +94,9 @@ __all__ = [
     "base_of",
     "default_label",
     "from_networkx",
+    "gc_paused",
     "subscripts_of",
     "to_networkx",
+    "unknown_name",
+    "variables_read",
 ]

@@ -12,7 +12,14 @@ from itertools import chain
 from typing import ClassVar, TypeAlias
 
 from aliasflow.cfg.diagnostics import NOWHERE, Position
-from aliasflow.cfg.expressions import Expression, Part, Reference, subscripts_of, variables_read
+from aliasflow.cfg.expressions import (
+    Expression,
+    Part,
+    Reference,
+    base_of,
+    subscripts_of,
+    variables_read,
+)
 from aliasflow.cfg.variables import Variable
 
 
@@ -151,6 +158,13 @@ class Call:
                 evaluated.append(argument)
         object.__setattr__(self, "uses", variables_read(*evaluated))
 
+    @property
+    def passed(self) -> tuple[Variable, ...]:
+        """The variables that are its arguments, or that its arguments are parts of."""
+        return tuple(
+            [base_of(item) for item in self.arguments if isinstance(item, Variable | Part)]
+        )
+
     def following(self, exit_name: str) -> tuple[Target, ...]:
         """Where control goes when the callee leaves by the exit of that name."""
         return tuple(target for name, target in self.exits if name == exit_name) or self.targets
@@ -174,8 +188,7 @@ def variables_named(block: Block) -> tuple[Variable, ...]:
     """Every variable that a block mentions. One may be listed more than once."""
     if not isinstance(block, Call):
         return block.uses + block.defines + block.may_define
-    passed = [item.variable if isinstance(item, Part) else item for item in block.arguments]
-    return block.uses + tuple([item for item in passed if isinstance(item, Variable)])
+    return block.uses + block.passed
 
 
 def variables_named_in(blocks: Iterable[Block]) -> Iterator[Variable]:

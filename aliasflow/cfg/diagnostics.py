@@ -68,7 +68,11 @@ def unknown_name(
     *,
     within: str = "",
 ) -> UnknownNameError:
-    """The error for a `name` that is not among the `known` names of its `kind`."""
+    """The error for a `name` that is not among the `known` names of its `kind`.
+
+    >>> print(unknown_name("rule", "dead-stores", ["dead-store"]))
+    no rule 'dead-stores'; did you mean 'dead-store'?
+    """
     from difflib import get_close_matches
 
     spellings = {str(candidate).lower(): str(candidate) for candidate in known}

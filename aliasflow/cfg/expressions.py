@@ -149,5 +149,9 @@ def leaves_of(expressions: Iterable[Expression]) -> list[int | Variable | Proced
 
 
 def variables_read(*expressions: Expression) -> tuple[Variable, ...]:
-    """The variables that evaluating the expressions reads, each once."""
+    """The variables that evaluating the expressions reads, each once.
+
+    >>> variables_read(Operation("+", (Variable("g"), 1)))
+    (<global g>,)
+    """
     return tuple({leaf: None for leaf in leaves_of(expressions) if isinstance(leaf, Variable)})

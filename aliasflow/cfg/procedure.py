@@ -9,8 +9,8 @@ from pathlib import PurePath
 
 from aliasflow.cfg.blocks import RETURN, STOP, Block, Call, Exit, Label, all_targets, default_label
 from aliasflow.cfg.diagnostics import NOWHERE, InputError, Position, unknown_name
-from aliasflow.cfg.display import Displayed
 from aliasflow.cfg.variables import Variable
+from aliasflow.display import Displayed
 
 _LINE_DIGITS = 12
 

@@ -22,10 +22,13 @@ from aliasflow.cfg.expressions import (
 )
 from aliasflow.cfg.procedure import Procedure
 from aliasflow.cfg.variables import Variable
+from aliasflow.fixpoint import closure
 
 # Stands for all the storage that is not followed. It holds UNKNOWN and whatever escapes.
 _OUTSIDE = Variable("outside", type="proc")
 _MOVERS = (Assign, Call, Primitive)
+_Holds = tuple[Variable, str]
+"""The fact that a variable may hold a procedure."""
 
 
 def mentions_procedure_values(procedure: Procedure) -> bool:
@@ -67,21 +70,21 @@ class ProcedureValues:
         self._procedures = procedures
         self._held: dict[Variable, set[str]] = defaultdict(set, {_OUTSIDE: {UNKNOWN}})
         self._taken: dict[str, set[str]] = defaultdict(set)
-        self._stored: set[str] = set()
+        self._flows_to: dict[Variable, set[Variable]] = defaultdict(set)
+        self._calls_through: dict[Variable, list[Call]] = defaultdict(list)
         movers = self._find_movers()
-        self._rooted = self._reachable_from_roots()
-        # Overlapping globals need no such pairs, since all that a global holds escapes.
-        pairs = (pair for procedure in procedures.values() for pair in procedure.overlaps)
-        self._overlaps = [pair for pair in pairs if any(map(_sources, pair))]
-        while self._propagate(movers):
-            pass
+        roots = [
+            name for name, procedure in procedures.items() if procedure.main or procedure.public
+        ]
+        self._rooted = set(closure(roots, self._leads_to))
+        closure(list(self._first_facts(movers)), self._consequences)
         self.open = frozenset(self._open())
         """The procedures that may have callers outside the program: the public ones, the escaped
         ones, and those that no main or public procedure leads to."""
         self.escaped = frozenset(self._held[_OUTSIDE] - {UNKNOWN})
         """The procedures whose value reaches code with no source."""
-        self._stored |= self.escaped
-        self.stored_closures = tuple(self._nested(self._stored))
+        stored = (self._values(block.value) for block in movers if isinstance(block, Assign))
+        self.stored_closures = tuple(self._nested(self.escaped.union(*stored)))
         """The nested procedures whose value may outlast the call that it was made for."""
         self.has_closures = any(any(self._nested(names)) for names in self._taken.values())
         """Whether the value of any nested procedure is taken."""
@@ -116,7 +119,7 @@ class ProcedureValues:
 
     def _find_movers(self) -> list[Assign | Call | Primitive]:
         """The blocks that may move a value. Also notes whose value each procedure takes."""
-        receivers = {name for name, found in self._procedures.items() if takes_procedures(found)}
+        receivers = {name for name, one in self._procedures.items() if takes_procedures(one)}
         movers: list[Assign | Call | Primitive] = []
         for procedure in self._procedures.values():
             for block in procedure.blocks:
@@ -129,72 +132,76 @@ class ProcedureValues:
                         self._taken[procedure.name].add(name)
         return movers
 
-    def _reachable_from_roots(self) -> set[str]:
-        reached = {name for name, found in self._procedures.items() if found.main or found.public}
-        pending = list(reached)
-        for name in pending:
-            called = {callee for call in self._procedures[name].calls for callee in call.callees}
-            for callee in called.union(self._taken.get(name, ())) - reached:
-                if callee in self._procedures:
-                    reached.add(callee)
-                    pending.append(callee)
-        return reached
+    def _leads_to(self, name: str) -> Iterator[str]:
+        called = (callee for call in self._procedures[name].calls for callee in call.callees)
+        return filter(self._procedures.__contains__, chain(called, self._taken.get(name, ())))
 
     def _open(self) -> Iterator[str]:
         for name, procedure in self._procedures.items():
             if procedure.public or name not in self._rooted or name in self._held[_OUTSIDE]:
                 yield name
 
-    def _propagate(self, movers: list[Assign | Call | Primitive]) -> bool:
-        before = sum(map(len, self._held.values()))
-        for name in list(self._open()):
-            for formal in self._procedures[name].formals:
-                if formal.holds_procedure:
-                    self._expose(formal, escapes=formal.by_reference)
+    def _first_facts(self, movers: list[Assign | Call | Primitive]) -> Iterator[_Holds]:
+        for name in self._open():
+            yield from self._called_from_outside(name)
         for block in movers:
-            if isinstance(block, Call):
-                self._bind(block)
+            if isinstance(block, Call) and block.through:
+                self._calls_through[block.through].append(block)
+                yield from _read(block.through)
+            elif isinstance(block, Call):
+                yield from self._bind(block, block.callees)
             elif isinstance(block, Assign):
-                self._stored |= self._values(block.value)
-                self._move(block.value, (*block.defines, *block.may_define)[0])
+                yield from self._move(block.value, base_of(block.destination))
             else:
                 # A primitive may copy anything that it reads to anything that it writes.
                 for variable in block.uses:
-                    self._move(variable, _OUTSIDE)
+                    yield from self._move(variable, _OUTSIDE)
                 for variable in block.defines + block.may_define:
-                    self._expose(variable, escapes=False)
-        for one, other in self._overlaps:
-            self._move(one, other)
-            self._move(other, one)
-        # Code with no source can read and set a global.
-        for variable in list(self._held):
-            if variable.owner is None:
-                self._expose(variable, escapes=True)
-        return sum(map(len, self._held.values())) != before
+                    yield from self._move(_OUTSIDE, variable)
+        # Overlapping globals need no such pairs, since all that a global holds escapes.
+        for pair in chain.from_iterable(one.overlaps for one in self._procedures.values()):
+            for one, other in (pair, pair[::-1]) if any(map(_sources, pair)) else ():
+                yield from self._move(one, other)
 
-    def _bind(self, call: Call) -> None:
-        names = self._resolve(call, self._held[call.through]) if call.through else call.callees
+    def _consequences(self, fact: _Holds) -> Iterator[_Holds]:
+        holder, name = fact
+        self._held[holder].add(name)
+        yield from [(destination, name) for destination in self._flows_to.get(holder, ())]
+        for call in self._calls_through.get(holder, ()):
+            yield from self._bind(call, self._resolve(call, [name]))
+        if holder is _OUTSIDE and name in self._procedures:
+            yield from self._called_from_outside(name)
+        elif holder.owner is None:  # code with no source can read and set a global
+            yield from ((holder, UNKNOWN), (_OUTSIDE, name))
+
+    def _called_from_outside(self, name: str) -> Iterator[_Holds]:
+        for formal in self._procedures[name].formals:
+            if formal.holds_procedure:
+                yield formal, UNKNOWN
+                yield from self._move(formal, _OUTSIDE) if formal.by_reference else ()
+
+    def _bind(self, call: Call, names: Iterable[str]) -> Iterator[_Holds]:
         for name in names:
             callee = self._procedures.get(name)
             formals = callee.formals if callee else [_OUTSIDE] * len(call.arguments)
             for formal, argument in zip(formals, call.arguments, strict=True):
-                self._move(argument, formal)
+                yield from self._move(argument, formal)
                 # The callee may assign to what it is given.
                 writable = formal.by_reference or formal is _OUTSIDE
                 if writable and isinstance(argument, Variable | Part):
-                    self._move(formal, base_of(argument))
+                    yield from self._move(formal, base_of(argument))
 
-    def _move(self, value: Expression | None, destination: Variable) -> None:
-        if not destination.holds_procedure:
-            self._held[_OUTSIDE] |= self._values(value)
-        elif value is not None:
-            self._held[destination] |= self._values(value) if _sources(value) else {UNKNOWN}
-
-    def _expose(self, variable: Variable, *, escapes: bool) -> None:
-        if variable.holds_procedure:
-            self._held[variable].add(UNKNOWN)
-            if escapes:
-                self._held[_OUTSIDE] |= self._held[variable]
+    def _move(self, value: Expression | None, destination: Variable) -> Iterator[_Holds]:
+        """Note that a value goes to a variable, and give what is so far known to come with it."""
+        destination = destination if destination.holds_procedure else _OUTSIDE
+        sources = _sources(value)
+        if value is not None and not sources:
+            yield destination, UNKNOWN
+        yield from ((destination, name) for name in self._values(value))
+        for source in sources:
+            if isinstance(source, Variable) and source is not _OUTSIDE:
+                self._flows_to[source].add(destination)
+                yield from _read(source)
 
     def _values(self, expression: Expression | None) -> set[str]:
         names: set[str] = set()
@@ -214,6 +221,11 @@ class ProcedureValues:
             else:
                 names.append(name if len(callee.formals) == len(call.arguments) else UNKNOWN)
         return tuple(dict.fromkeys(names))
+
+
+def _read(variable: Variable) -> list[_Holds]:
+    """What a variable may hold even if nothing in the program sets it."""
+    return [(variable, UNKNOWN)] if variable.owner is None else []
 
 
 def _values_taken(block: Assign | Call | Primitive) -> Iterator[str]:

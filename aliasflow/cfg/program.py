@@ -8,7 +8,6 @@ from functools import cached_property
 
 from aliasflow.cfg.blocks import Call
 from aliasflow.cfg.diagnostics import InputError, Notice, unknown_name
-from aliasflow.cfg.display import Displayed
 from aliasflow.cfg.procedure import Procedure
 from aliasflow.cfg.procedure_values import (
     ProcedureValues,
@@ -19,7 +18,8 @@ from aliasflow.cfg.rewriting import adopt
 from aliasflow.cfg.scope import Scope, global_names, overlap_table
 from aliasflow.cfg.validation import validate_globals, validate_procedure
 from aliasflow.cfg.variables import Variable
-from aliasflow.fixpoint import CallGraph
+from aliasflow.display import Displayed
+from aliasflow.fixpoint import CallGraph, SummaryTable
 
 
 class Program(Displayed):
@@ -103,18 +103,17 @@ class Program(Displayed):
 
     def without_source(self, name: str) -> tuple[str, ...]:
         """The procedures with no source that a call of one may lead to, by name."""
-        return tuple(sorted(self._without_source[self.call_graph.rank[name]]))
+        return tuple(sorted(self._without_source[name]))
 
     @cached_property
-    def _without_source(self) -> list[frozenset[str]]:
-        calls, found = self.call_graph, list[frozenset[str]]()
-        for rank, (members, _) in enumerate(calls.components):
-            callees = {callee for name in members for callee in calls.graph.successors(name)}
-            stated = (name for name in members if self.procedures[name].external)
-            below = {calls.rank[name] for name in callees if name in self} - {rank}
-            missing = frozenset(name for name in callees if name not in self)
-            found.append(missing.union(stated, *(found[lower] for lower in below)))
-        return found
+    def _without_source(self) -> SummaryTable[frozenset[str]]:
+        def gather(name: str) -> frozenset[str]:
+            callees = self.call_graph.graph.successors(name)
+            own = frozenset([name] if self.procedures[name].external else [])
+            return own.union(*(table[one] if one in self else [one] for one in callees))
+
+        table = SummaryTable(self.call_graph, lambda _: frozenset[str](), gather)
+        return table
 
     @cached_property
     def procedure_values(self) -> ProcedureValues:

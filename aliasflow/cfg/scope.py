@@ -101,6 +101,10 @@ class Scope:
         """Whether the variable exists here, even if its plain name is shadowed."""
         return variable.owner in self._depth
 
+    def outlives(self, variable: Variable) -> bool:
+        """Whether the variable's storage is still there when the procedure has returned."""
+        return variable.by_reference or variable.owner != self.chain[0].name
+
     def can_alias(self, first: Variable, second: Variable) -> bool:
         """Whether some well-typed call can make two of these variables one."""
         if first is second or not types_can_overlap(first.type, second.type):

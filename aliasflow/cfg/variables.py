@@ -119,6 +119,19 @@ class Variable:
         """Whether its type is `proc` or `proc(SIGNATURE)`. Only these can be called through."""
         return self.type is not None and self.type.partition("(")[0] == "proc"
 
+    @property
+    def is_scalar(self) -> bool:
+        """Whether one assignment is the usual way to set it: a number or a string, say."""
+        # A string's length may be that of its argument. A record has no type.
+        is_string = self.length is not None or (self.by_reference and self.type is not None)
+        return not self.aggregate or (is_string and not self.shape)
+
+    @property
+    def is_promised_output(self) -> bool:
+        """Whether it is a scalar formal that its procedure promises to set, and not read first."""
+        promised = Intent.OUT in (self.intent, self.documented_intent)
+        return promised and self.role is Role.REFERENCE and self.is_scalar
+
     def __repr__(self) -> str:
         return f"<{self.role} {self.qualified_name.removeprefix('::')}>"
 

@@ -1,9 +1,11 @@
 """Findings: aliases that change a result, broken intents, unset values and dead stores."""
 
+from aliasflow.checks.alias_matrix import AliasMatrix, safe_aliases
 from aliasflow.checks.checker import check
-from aliasflow.checks.directions import FormalIntent, intents
-from aliasflow.checks.findings import RULES, Finding, Rule, Severity, Step
-from aliasflow.checks.matrix import AliasMatrix, AliasPair, safe_aliases
+from aliasflow.checks.findings import Finding, Rule, Severity, Step
+from aliasflow.checks.intent_inference import FormalIntent, intents
+from aliasflow.checks.rules import RULES
+from aliasflow.reach import AliasPair
 
 __all__ = [
     "RULES",

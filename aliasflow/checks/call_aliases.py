@@ -2,24 +2,37 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cache
-from itertools import combinations
+from itertools import combinations, product
 from typing import NamedTuple
 
-from aliasflow.cfg import Call, Intent, Part, Procedure, Reference, Role, Section, Variable
-from aliasflow.cfg.expressions import base_of, subscripts_of, variables_read
-from aliasflow.checks.accesses import Access, names_for
-from aliasflow.checks.conflicts import Conflict, Conflicts, Harm
-from aliasflow.checks.feasibility import Context
-from aliasflow.checks.reaching_parts import extent_of, laid_out_alike, part_reached
-from aliasflow.conditions import Aliasing, Overlap
-from aliasflow.conditions.binding import Binding, references
-from aliasflow.reach import Analysis
+from aliasflow.cfg import (
+    Call,
+    Intent,
+    Part,
+    Procedure,
+    Reference,
+    Role,
+    Section,
+    Variable,
+    base_of,
+    subscripts_of,
+    variables_read,
+)
+from aliasflow.checks.reaching_parts import extent_of, part_reached
+from aliasflow.conditions import Aliasing, Binding, Overlap, laid_out_alike, references
+from aliasflow.dataflow import (
+    Access,
+    CallContext,
+    FlowGraph,
+    placeholders,
+)
+from aliasflow.reach import Analysis, Conflict, Conflicts, Harm
 
 _Names = tuple[Variable, Variable]
 _Passed = Mapping[Variable, Reference]
 
 
-class Alias(NamedTuple):
+class CallAlias(NamedTuple):
     """Two names of a callee that one call may make one variable."""
 
     block: int
@@ -36,92 +49,129 @@ class Alias(NamedTuple):
     @property
     def is_hazard(self) -> bool:
         """Whether it certainly occurs, and can change a result."""
-        return self.overlap.certain and self.conflict.harm is not Harm.NONE
+        return self.overlap.certain and bool(self.conflict.harm)
 
 
 class CallAliases:
     """What the caller inherits is left out: that is the concern of the call that created it."""
 
     def __init__(self, analysis: Analysis, conflicts: Conflicts, *, undecided: bool) -> None:
-        self._program = analysis.program
+        self._analysis, self._program = analysis, analysis.program
         self._callers = analysis.callers(unknown_callers=False)
         self._conflicts = conflicts
-        self._witnesses = conflicts.witnesses
-        self._accesses = conflicts.accesses
+        self._search, self._mod_refs = conflicts.search, conflicts.search.mod_refs
+        self.made_by = cache(self._worst_in)
         self._undecided = undecided
 
-    def __call__(self, caller: Procedure, block: int, binding: Binding) -> Iterator[Alias]:
+    def lesser(self, name: str) -> list[CallAlias]:
+        """Those of a procedure's aliases that are made by calls with no hazard."""
+        broken = {alias.block for alias in self.made_by(name) if alias.is_hazard}
+        return [alias for alias in self.made_by(name) if alias.block not in broken]
+
+    def _worst_in(self, name: str) -> list[CallAlias]:
+        """The worst alias of each variable at each call, unless the variable is a placeholder."""
+        graph = self._search.source.graph(name)
+        worst: dict[tuple[int, frozenset[Variable]], CallAlias] = {}
+        for block, binding in graph.bindings():
+            for alias in self._at_call(graph.procedure, block, binding):
+                key = alias.block, frozenset(alias.actuals)
+                worst[key] = max(worst.get(key, alias), alias, key=_gravity)
+        repeated = [
+            (alias.block, alias.actuals[0])
+            for alias in worst.values()
+            if alias.actuals[0] is alias.actuals[1]
+            and all(formal.owner == alias.callee for formal in alias.conflict.names)
+            and self._is_private(graph, alias.block, alias.actuals[0])
+        ]
+        unused = placeholders(self._search.source, name, repeated) if repeated else ()
+        return [alias for alias in worst.values() if (alias.block, alias.actuals[0]) not in unused]
+
+    def _is_private(self, graph: FlowGraph, block: int, variable: Variable) -> bool:
+        """Whether no value comes into the variable, or leaves it, except within the procedure."""
+        if variable.role in (Role.LOCAL, Role.TEMPORARY):
+            return variable.owner == graph.procedure.name
+        if variable.role is not Role.GLOBAL or not graph.procedure.main:
+            return False
+        # A main program's global may have an initial value, which matters if the callee uses it.
+        return not any(
+            self._analysis[binding.callee.name].summary(name).used
+            for call, binding in graph.bindings()
+            if call == block
+            for name in binding.all_names(variable)
+        )
+
+    def _at_call(self, caller: Procedure, block: int, binding: Binding) -> Iterator[CallAlias]:
         """The certain aliases of which one name is written, and the undecided ones that do harm."""
         call = caller.blocks[block]
         assert isinstance(call, Call)
         candidates = list(self._candidates(caller, binding))
         passed = dict(references(call, binding.callee)) if candidates else {}
         if not self._undecided:
-            candidates = [at for at in candidates if not _unrelated(passed, at)]
+            candidates = [names for names in candidates if not _unrelated(passed, names)]
         if not candidates:
             return
         aliasing = self._callers.at_call(Aliasing(self._program, caller), call, binding.callee.name)
-        outside, partners = Context(caller.name), cache(aliasing.partners)
+        outside, partners = CallContext(caller.name), cache(aliasing.partners)
         for names in candidates:
             overlap = _overlap(partners(names[0]), passed, names)
             if overlap is Overlap.APART or not (overlap.certain or self._undecided):
                 continue
-            if not self._witnesses.can_run(outside, block):
+            if not self._search.can_run(outside, block):
                 return
-            context = self._witnesses.callee(outside, block, binding)
-            for found, conflict in self._outcomes(context, passed, names, overlap):
-                if found.certain or (self._undecided and conflict.harm is not Harm.NONE):
+            context = self._search.callee(outside, block, binding)
+            for degree, conflict in self._outcomes(context, passed, names, overlap):
+                if degree.certain or (self._undecided and conflict.harm is not Harm.NONE):
                     one, other = (base_of(passed.get(name, name)) for name in conflict.names)
-                    yield Alias(block, (one, other), found, conflict)
+                    yield CallAlias(block, (one, other), degree, conflict)
 
     def _candidates(self, caller: Procedure, binding: Binding) -> Iterator[_Names]:
         """The pairs of names that lie in one variable, or in two that overlap, with one written."""
         callee = binding.callee.name
-        read, written = self._accesses(callee, Access.READ), self._accesses(callee, Access.WRITE)
+        read, written = self._mod_refs[callee].read, self._mod_refs[callee].written
         overlaps = self._program.scope(caller).overlaps
 
         def names(variable: Variable) -> list[Variable]:
             return [
                 name
-                for name in names_for(binding, variable)
+                for name in binding.all_names(variable)
                 if name.role is Role.REFERENCE or name.owner != callee
                 if name.owner == callee or name in read or name in written
             ]
 
         for actual in {**binding.whole, **binding.parts}:
-            if len(names_for(binding, actual)) < 2 and actual not in overlaps:
+            if len(binding.all_names(actual)) < 2 and actual not in overlaps:
                 continue
             own = names(actual)
             near = [name for other in overlaps.get(actual, ()) for name in names(other)]
             formals = [name for name in own if name.owner == callee]
-            for pair in (*combinations(own, 2), *((one, at) for one in formals for at in near)):
+            for pair in (*combinations(own, 2), *product(formals, near)):
                 if any(name in written or name.intent is Intent.OUT for name in pair):
                     yield pair
 
     def _outcomes(
-        self, context: Context, passed: _Passed, names: _Names, overlap: Overlap
+        self, context: CallContext, passed: _Passed, names: _Names, overlap: Overlap
     ) -> Iterator[tuple[Overlap, Conflict]]:
         """What certainly comes of an alias, given the call's constants, and what may."""
         for name in names:
             # An argument that the constants switch off is a placeholder, as in a workspace query.
-            accesses = [at for at in Access if name in self._accesses(context.name, at)]
-            if accesses and not any(self._witnesses.first(context, name, at) for at in accesses):
+            accesses = [kind for kind in Access if name in self._mod_refs[context.name].of(kind)]
+            if accesses and not any(self._search.first(context, name, kind) for kind in accesses):
                 return
         reached = self._parts_reached(context, passed, names)
         apart = {key for key in reached if reached[key] is Overlap.APART}
         unsure = {key for key in reached if not reached[key].certain}
-        for found, ignored in ((overlap, unsure), (Overlap.UNKNOWN, apart)):
+        for degree, ignored in ((overlap, unsure), (Overlap.UNKNOWN, apart)):
             conflict = self._conflicts.witnessed(context, *names, ignoring=ignored)
             # To write a part is no fault while the whole is used only for its other parts.
             if conflict and (
                 conflict.harm is not Harm.NONE or not reached or ignored != {*reached}
             ):
-                yield found, conflict
+                yield degree, conflict
             if unsure == apart:
                 return
 
     def _parts_reached(
-        self, context: Context, passed: _Passed, names: _Names
+        self, context: CallContext, passed: _Passed, names: _Names
     ) -> dict[tuple[Variable, Access], Overlap]:
         """If one name is the whole and the other a part, how each access of the whole meets it."""
         for whole, formal in (names, names[::-1]):
@@ -130,10 +180,14 @@ class CallAliases:
                 continue
             if (extent := extent_of(part, formal)) and laid_out_alike(whole, part.variable):
                 return {
-                    (whole, access): part_reached(self._witnesses, context, whole, access, extent)
+                    (whole, access): part_reached(self._search, context, whole, access, extent)
                     for access in Access
                 }
         return {}
+
+
+def _gravity(alias: CallAlias) -> tuple[bool, bool, Harm]:
+    return alias.is_hazard, alias.overlap.certain, alias.conflict.harm
 
 
 def _overlap(partners: Mapping[Variable, Overlap], passed: _Passed, names: _Names) -> Overlap:

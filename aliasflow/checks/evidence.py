@@ -1,33 +1,29 @@
-"""The two views of an analysis. They are kept with it, so that each summary is made once."""
+"""What the rules share in one run, so that each thing is worked out once."""
 
-from typing import NamedTuple
-from weakref import WeakKeyDictionary
+from collections.abc import Callable
+from typing import Any, Self, TypeVar
 
-from aliasflow.checks.accesses import Accesses
-from aliasflow.checks.conflicts import Conflicts
-from aliasflow.checks.feasibility import Feasibility
-from aliasflow.checks.witnesses import Witnesses
+from aliasflow.checks.call_aliases import CallAliases
+from aliasflow.checks.explain.unset_paths import UnsetPaths
 from aliasflow.reach import Analysis
 
-
-class Evidence(NamedTuple):
-    """What the source shows, and what may also happen in code that has none."""
-
-    real: Conflicts
-    assumed: Conflicts
-    feasibility: Feasibility
+_Kept = TypeVar("_Kept")
 
 
-# The views hold the engine but not the analysis, so they go when it does.
-_KEPT: WeakKeyDictionary[Analysis, Evidence] = WeakKeyDictionary()
+class Evidence:
+    """An analysis, by what its source shows. Aliases that are `undecided` are found if asked."""
 
+    def __init__(self, analysis: Analysis, *, undecided: bool) -> None:
+        self.analysis, self.program = analysis, analysis.program
+        self.conflicts = analysis.conflicts(assumed=False)
+        self.search = self.conflicts.search
+        self.aliases = CallAliases(analysis, self.conflicts, undecided=undecided)
+        self.unset = UnsetPaths(analysis, self.search)
+        self._kept: dict[object, Any] = {}
 
-def evidence_for(analysis: Analysis) -> Evidence:
-    """The views of an analysis."""
-    if analysis not in _KEPT:
-        engine = analysis.engine
-        feasibility = Feasibility(engine)
-        real = Witnesses(Accesses(engine, assumed=False), feasibility)
-        assumed = Witnesses(Accesses(engine, assumed=True), None)
-        _KEPT[analysis] = Evidence(Conflicts(real), Conflicts(assumed), feasibility)
-    return _KEPT[analysis]
+    def once(self, make: Callable[[Self], _Kept]) -> _Kept:
+        """Something of one rule's own, which it keeps from procedure to procedure."""
+        if make not in self._kept:
+            self._kept[make] = make(self)
+        kept: _Kept = self._kept[make]
+        return kept

@@ -2,18 +2,31 @@
 
 from collections.abc import Iterator, Sequence
 
-from aliasflow.cfg import Assign, Block, Branch, Call, Expression, Operation, Part, Variable
-from aliasflow.cfg.expressions import Selector, subscripts_of
-from aliasflow.checks.accesses import Access
-from aliasflow.checks.feasibility import Context
-from aliasflow.checks.witnesses import Site, Witnesses
-from aliasflow.conditions import Overlap
+from aliasflow.cfg import (
+    Assign,
+    Block,
+    Branch,
+    Call,
+    Expression,
+    Operation,
+    Part,
+    Selector,
+    Variable,
+    subscripts_of,
+)
+from aliasflow.conditions import Overlap, laid_out_alike
+from aliasflow.dataflow import (
+    Access,
+    AccessSearch,
+    AccessSite,
+    CallContext,
+)
 from aliasflow.fixpoint import closure
 
 
 def part_reached(
-    witnesses: Witnesses,
-    context: Context,
+    search: AccessSearch,
+    context: CallContext,
     whole: Variable,
     access: Access,
     part: Sequence[Selector],
@@ -22,31 +35,33 @@ def part_reached(
 
     Any other subscript is taken to meet the part, as the loops over an array do.
     """
-    program = witnesses.accesses.program
-    found = {Overlap.APART}
+    program = search.program
+    overlaps = {Overlap.APART}
 
     def below(entered: tuple[str, Variable]) -> Iterator[tuple[str, Variable]]:
         name, variable = entered
         procedure = program.procedures[name]
         if procedure.external or not laid_out_alike(variable, whole):
-            found.add(Overlap.OVERLAPPING)
+            overlaps.add(Overlap.OVERLAPPING)
             return
-        inside = context if name == context.name and variable is whole else Context(name)
-        for site in witnesses.sites(inside, variable, access):
+        inside = context if name == context.name and variable is whole else CallContext(name)
+        for site in search.sites(inside, variable, access):
             block = procedure.blocks[site.block]
             if site.inner is None:
-                found.update(_compare(at, part) for at in _mentions(block, site, access))
+                overlaps.update(
+                    _compare(mention, part) for mention in _mentions(block, site, access)
+                )
                 continue
             callee, formal = program.procedures[site.inner[0].name], site.inner[1]
             assert isinstance(block, Call)
             argument = dict(zip(callee.formals, block.arguments, strict=True)).get(formal)
             if isinstance(argument, Part):
-                found.add(_compare(Part(variable, extent_of(argument, formal)), part))
+                overlaps.add(_compare(Part(variable, extent_of(argument, formal)), part))
             else:
                 yield callee.name, formal
 
     closure([(context.name, whole)], below)
-    return min(found, key=list(Overlap).index)
+    return min(overlaps, key=list(Overlap).index)
 
 
 def extent_of(argument: Part, formal: Variable) -> tuple[Selector, ...]:
@@ -56,16 +71,7 @@ def extent_of(argument: Part, formal: Variable) -> tuple[Selector, ...]:
     return selectors[:-1] if runs_on else selectors
 
 
-def laid_out_alike(first: Variable, second: Variable) -> bool:
-    """Whether the same selectors pick the same storage, when two names begin together."""
-    one, other = (
-        (at.type, at.length, [axis.lower for axis in at.shape], at.shape[:-1])
-        for at in (first, second)
-    )
-    return one == other
-
-
-def _mentions(block: Block, site: Site, access: Access) -> list[Variable | Part]:
+def _mentions(block: Block, site: AccessSite, access: Access) -> list[Variable | Part]:
     """The references by which a block makes an access. Where none is kept, the variable itself."""
     pending: list[Expression | None] = []
     if isinstance(block, Assign):
@@ -77,16 +83,16 @@ def _mentions(block: Block, site: Site, access: Access) -> list[Variable | Part]
         pending = [block.test]
     elif isinstance(block, Call):
         pending = list(block.arguments)
-    found: list[Variable | Part] = []
+    mentions: list[Variable | Part] = []
     for expression in pending:
         if isinstance(expression, Operation):
             pending += expression.operands
         elif isinstance(expression, Part):
             pending += subscripts_of(expression)
-            found += [expression] if expression.variable is site.variable else []
+            mentions += [expression] if expression.variable is site.variable else []
         elif expression is site.variable:
-            found.append(site.variable)
-    return found or [site.variable]
+            mentions.append(site.variable)
+    return mentions or [site.variable]
 
 
 def _compare(reference: Variable | Part, part: Sequence[Selector]) -> Overlap:

@@ -3,7 +3,7 @@
 import click
 
 from aliasflow import __version__
-from aliasflow.cli import (
+from aliasflow.cli.commands import (
     aliases,
     check,
     dump,

@@ -2,15 +2,20 @@
 
 from aliasflow.conditions.algebra import UNALIASED, Aliased, Condition, G, Interferes, MayAliased
 from aliasflow.conditions.aliasing import Aliasing
+from aliasflow.conditions.binding import Binding, references
 from aliasflow.conditions.overlap import Overlap
+from aliasflow.conditions.parts import laid_out_alike
 
 __all__ = [
     "UNALIASED",
     "Aliased",
     "Aliasing",
+    "Binding",
     "Condition",
     "G",
     "Interferes",
     "MayAliased",
     "Overlap",
+    "laid_out_alike",
+    "references",
 ]

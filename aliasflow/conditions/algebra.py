@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 
-from aliasflow.cfg import Scope
+from aliasflow.cfg import Scope, Variable
 
 
 @dataclass(frozen=True, slots=True, repr=False, eq=False)
@@ -93,11 +93,17 @@ def G(scope: Scope, condition: Condition) -> Condition:
     E({a, d})
     """
 
-    def is_global(name: str) -> bool:
-        variable = scope.get(name)
-        return variable is not None and variable.owner != scope.chain[0].name
+    hosts = {host.name for host in scope.chain[1:]}
 
-    return Condition(*(frozenset(filter(is_global, names)) for names in condition._sets))
+    def is_kept(name: str) -> bool:
+        return (variable := scope.get(name)) is not None and is_global(variable, hosts)
+
+    return Condition(*(frozenset(filter(is_kept, names)) for names in condition._sets))
+
+
+def is_global(variable: Variable, hosts: Container[str]) -> bool:
+    """G for one variable. A procedure's own never are, so a recursive call's locals are new."""
+    return variable.owner is None or variable.owner in hosts
 
 
 def notation(terms: Iterable[tuple[str, Iterable[str]]]) -> str:

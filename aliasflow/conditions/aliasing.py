@@ -13,7 +13,7 @@ from aliasflow.cfg.variables import types_can_overlap
 from aliasflow.conditions.algebra import Condition, notation
 from aliasflow.conditions.binding import bind, references
 from aliasflow.conditions.overlap import Overlap
-from aliasflow.conditions.parts import Argument, CallSite
+from aliasflow.conditions.parts import Argument, CallSite, laid_out_alike
 
 Pair = tuple[Variable, Variable]
 
@@ -268,18 +268,13 @@ class Aliasing:
 def _compare(site: CallSite, first: Argument, second: Argument, bases: Overlap) -> Overlap:
     """How two arguments overlap, given how the variables that they lie in do."""
     one, other = base_of(first.actual), base_of(second.actual)
-    if bases is Overlap.SAME and (one is other or _laid_out_alike(one, other)):
+    if bases is Overlap.SAME and laid_out_alike(one, other):
         return site.compare(first, second)
     if bases.certain and isinstance(first.actual, Variable) and isinstance(second.actual, Variable):
         whole = all(site.compare(at, _whole(at)) is Overlap.SAME for at in (first, second))
         if whole or bases is Overlap.SAME:
             return bases if whole else Overlap.OVERLAPPING
     return site.compare_placed(first, second)
-
-
-def _laid_out_alike(one: Variable, other: Variable) -> bool:
-    fixed = all(isinstance(axis.lower, int) for axis in one.shape)
-    return fixed and (one.shape, one.type, one.length) == (other.shape, other.type, other.length)
 
 
 def _whole(argument: Argument) -> Argument:

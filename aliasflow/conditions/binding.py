@@ -8,10 +8,17 @@ from typing import NamedTuple
 from aliasflow.cfg import Call, Part, Procedure, Program, Reference, Variable
 from aliasflow.cfg.expressions import base_of
 from aliasflow.cfg.variables import types_agree
+from aliasflow.conditions.algebra import is_global
 
 
 class Binding(NamedTuple):
-    """The arguments of one call, matched with the formals of one of its callees."""
+    """The arguments of one call, matched with the formals of one of its callees.
+
+    >>> from aliasflow import parse
+    >>> program = parse("global g\\nproc p(x)\\n call p(g)\\nend")
+    >>> bind(program, program["p"].calls[0], program["p"]).names(program.globals[0])
+    (<reference p::x>, <global g>)
+    """
 
     callee: Procedure
     whole: Mapping[Variable, Sequence[Variable]]
@@ -24,18 +31,21 @@ class Binding(NamedTuple):
     """The procedures whose current variables the callee shares with the caller."""
     with_several_names: tuple[Variable, ...]
     """The actuals that have a whole name in the callee, and another name too."""
+    actuals: Mapping[Variable, Variable]
+    """The caller's variable in which each formal lies."""
 
     def shares(self, variable: Variable) -> bool:
-        """G: whether the caller's variable is global to the callee.
-
-        The callee's own variables never are, so a recursive call's locals are new ones.
-        """
-        return variable.owner is None or variable.owner in self.hosts
+        """G: whether the caller's variable is global to the callee."""
+        return is_global(variable, self.hosts)
 
     def names(self, variable: Variable) -> Sequence[Variable]:
         """All the callee's names for the whole of a variable of the caller."""
         formals = self.whole.get(variable, ())
-        return (*formals, variable) if self.shares(variable) else formals
+        return (*formals, variable) if is_global(variable, self.hosts) else formals
+
+    def all_names(self, variable: Variable) -> tuple[Variable, ...]:
+        """The same, with its names for parts of the variable."""
+        return (*self.names(variable), *self.parts.get(variable, ()))
 
 
 def bind(program: Program, call: Call, callee: Procedure) -> Binding:
@@ -58,11 +68,13 @@ def bind(program: Program, call: Call, callee: Procedure) -> Binding:
     several = [
         actual
         for actual in whole | parts
-        if actual.owner is None
-        or actual.owner in shared
+        if is_global(actual, shared)
         or (actual in whole and (actual in parts or len(whole[actual]) > 1))
     ]
-    return Binding(callee, whole, parts, tuple(copied), shared, tuple(several))
+    actuals = {
+        name: actual for bound in (whole, parts) for actual in bound for name in bound[actual]
+    }
+    return Binding(callee, whole, parts, tuple(copied), shared, tuple(several), actuals)
 
 
 def covers(formal: Variable, actual: Variable) -> bool:
@@ -94,7 +106,13 @@ def constant_size(array: Variable) -> int | None:
 
 
 def references(call: Call, callee: Procedure) -> Iterator[tuple[Variable, Reference]]:
-    """Each formal that a call binds to storage of the caller, with that storage."""
+    """Each formal that a call binds to storage of the caller, with that storage.
+
+    >>> from aliasflow import parse
+    >>> program = parse("proc p(x, y)\\n call p(y, 1)\\nend")
+    >>> list(references(program["p"].calls[0], program["p"]))
+    [(<reference p::x>, <reference p::y>)]
+    """
     for formal, argument in zip(callee.formals, call.arguments, strict=True):
         if formal.by_reference and isinstance(argument, Variable | Part):
             yield formal, argument

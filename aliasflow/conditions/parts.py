@@ -189,6 +189,27 @@ class CallSite:
         return extent
 
 
+def laid_out_alike(first: Variable, second: Variable) -> bool:
+    """Whether the same selectors pick the same storage, when two names begin together.
+
+    >>> laid_out_alike(*(Variable("a", shape=(Dimension(first, 9),)) for first in (0, 1)))
+    False
+    """
+
+    def layout(variable: Variable) -> object:
+        bounds = [axis.lower for axis in variable.shape] + [
+            axis.upper for axis in variable.shape[:-1]
+        ]
+        # A bound that is not understood equals no other.
+        return (
+            variable.type,
+            variable.length,
+            [bound is None or polynomial(bound) for bound in bounds],
+        )
+
+    return first is second or layout(first) == layout(second)
+
+
 def _span(subscript: Expression | Section, bounds: Span) -> Span:
     if not isinstance(subscript, Section):
         value = polynomial(subscript)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from aliasflow.cfg import Call, ProcedureValue, Variable
 from aliasflow.cfg.expressions import leaves_of
-from aliasflow.effects.direct import Direct, Site
+from aliasflow.effects.direct import CallText, Direct
 from aliasflow.effects.matrices import Relation, bits
 
 EXTERN = "<extern>"
@@ -59,7 +59,7 @@ class CompleteGraph:
         extern = nothing if is_whole else direct.globals
         return Relation([*mod0.rows, extern, *[nothing] * len(self._class)], mod0.width)
 
-    def entered_at(self, site: Site) -> list[int]:
+    def entered_at(self, site: CallText) -> list[int]:
         """The vertices whose effects together are those of one call."""
         entered = list(site.named)
         if site.call.through is not None:
@@ -70,7 +70,7 @@ class CompleteGraph:
             entered += [self._vertex(value) for value in self._passed(site.call)]
         return entered
 
-    def _called_at(self, site: Site) -> Iterator[int]:
+    def _called_at(self, site: CallText) -> Iterator[int]:
         # 1) p calls q, or passes it. 2) p calls a variable of q's type, or passes one.
         yield from site.named
         through = [site.call.through] if site.call.through else []

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from operator import and_
 from typing import NamedTuple
@@ -12,11 +12,12 @@ from bitarray import bitarray
 from aliasflow.cfg import STOP, Call, Exit, Part, Procedure, Program, Variable
 from aliasflow.cfg.blocks import all_targets
 from aliasflow.cfg.expressions import base_of
-from aliasflow.effects.matrices import Relation, bits
+from aliasflow.dataflow.variable_set import BitIndex
+from aliasflow.effects.matrices import Relation
 from aliasflow.fixpoint import solve
 
 
-class Site(NamedTuple):
+class CallText(NamedTuple):
     """What the text of one call says."""
 
     call: Call
@@ -39,10 +40,12 @@ class Direct:
         self.program = program
         self.procedures = list(program)
         """PP."""
-        self.variables = [*program.globals, *(at for found in program for at in found.variables)]
-        """VV. The globals come first."""
+        self._index = BitIndex(
+            [*program.globals, *(own for one in program for own in one.variables)]
+        )
+        self.variables, self.column = self._index.members, self._index.bit
+        """VV, with the globals first, and the column of each."""
         self.row = {procedure.name: index for index, procedure in enumerate(program)}
-        self.column = {variable: index for index, variable in enumerate(self.variables)}
         self.levels = [len(program.scope(procedure).chain) for procedure in program]
         """1 for a procedure that nothing encloses. A variable has its owner's, and a global 0."""
         self.globals = self.set_of(program.globals)
@@ -78,11 +81,11 @@ class Direct:
             Relation.of((killed for _, killed in found), len(self.variables)),
         )
 
-    def all_sites(self) -> Iterator[Site]:
+    def all_sites(self) -> Iterator[CallText]:
         """Every call of the program."""
         return (site for sites in self.sites for site in sites.values())
 
-    def site(self, caller: Procedure, call: Call) -> Site:
+    def site(self, caller: Procedure, call: Call) -> CallText:
         """One of a procedure's calls."""
         return self.sites[self.row[caller.name]][call.label]
 
@@ -92,7 +95,7 @@ class Direct:
 
     def set_of(self, variables: Iterable[Variable]) -> bitarray:
         """Some variables as a row."""
-        return bits(len(self.variables), map(self.column.__getitem__, variables))
+        return self._index.vector(map(self.column.__getitem__, variables))
 
     def seen_by(self, procedure: Procedure, row: bitarray) -> list[Variable]:
         """The variables of a row that exist for a procedure."""
@@ -102,7 +105,7 @@ class Direct:
             self._visible = procedure, self.globals | declared
         return list(map(self.variables.__getitem__, (row & self._visible[1]).search(1)))
 
-    def _site(self, call: Call) -> Site:
+    def _site(self, call: Call) -> CallText:
         program = self.program
         names = program.callees(call)
         known = [self.row[name] for name in names if name in self.row]
@@ -118,10 +121,10 @@ class Direct:
             read += [actual for at, actual in given if not formals[at].by_reference]
         named, as_values = ([], known) if call.through else (known, [])
         if len(known) == len(names):
-            return Site(call, named, as_values, bound, read, None)
+            return CallText(call, named, as_values, bound, read, None)
         # Of all that code with no source may call back, only these reach more than it does itself.
         closures = [self.row[name] for name in program.procedure_values.stored_closures]
-        return Site(call, named, as_values + closures, bound, read, [at for _, at in given])
+        return CallText(call, named, as_values + closures, bound, read, [at for _, at in given])
 
     def _scan(self, procedure: Procedure) -> tuple[bitarray, bitarray]:
         modified: set[Variable] = set()
@@ -146,26 +149,25 @@ class Direct:
     def _on_every_path(self, procedure: Procedure) -> tuple[list[int], list[int]]:
         """The callees and the killed variables that no path to a returning exit avoids."""
         blocks, index = procedure.blocks, procedure.index
-        facts: dict[str | Variable, int] = {}
-        generated = []
+        generated: list[Sequence[str | Variable]] = []
         for block in blocks:
-            found: Iterable[str | Variable] = ()
             if not isinstance(block, Call):
-                found = block.defines
-            elif block.through is None and len(block.callees) == 1 and block.callees[0] in self.row:
-                found = block.callees
-            generated.append([facts.setdefault(fact, len(facts)) for fact in found])
+                generated.append(block.defines)
+            else:
+                by_name = block.through is None and len(block.callees) == 1
+                generated.append(block.callees if by_name and block.callees[0] in self.row else ())
+        facts = BitIndex(fact for some in generated for fact in some)
         end = len(blocks)
 
         def flow(node: int, before: bitarray) -> list[tuple[int, bitarray]]:
             if node == end:
                 return []
-            after = before | bits(len(facts), generated[node]) if generated[node] else before
+            after = before | facts.encode(generated[node]) if generated[node] else before
             targets = [target for target in all_targets(blocks[node]) if target != STOP]
             return [(end if isinstance(at, Exit) else index[at], after) for at in targets]
 
-        at_end = solve({0: bits(len(facts))}, flow, and_).get(end)
-        certain = [fact for fact, bit in facts.items() if at_end is not None and at_end[bit]]
+        at_end = solve({0: facts.encode(())}, flow, and_).get(end)
+        certain = () if at_end is None else facts.decode(at_end)
         return (
             [self.row[fact] for fact in certain if isinstance(fact, str)],
             [self.column[fact] for fact in certain if isinstance(fact, Variable)],

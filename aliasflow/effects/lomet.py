@@ -19,7 +19,7 @@ def lomet(precision: Precision, program: Program) -> Answers:
     def of_procedure(procedure: Procedure) -> Sets:
         flow, aliasing = analysis[procedure.name], callers[procedure.name]
         variables = {formal for formal in procedure.formals if formal.by_reference}
-        variables.update(analysis.engine.footprint(procedure.name).outer.touched)
+        variables.update(analysis.engine.mod_refs[procedure.name].touched.outer)
         variables.update(*map(aliasing.partners, list(variables)))
         existing = (at for at in variables if at.by_reference or at.owner != procedure.name)
         return _sets({at: flow.summary(at, under=aliasing) for at in existing})

@@ -6,7 +6,7 @@ from functools import partial
 from aliasflow.cfg import Program
 from aliasflow.cfg.diagnostics import unknown_name
 from aliasflow.effects import barth, cin7
-from aliasflow.effects.book.methods import BOOK_METHODS
+from aliasflow.effects.khedker.methods import BOOK_METHODS
 from aliasflow.effects.lomet import lomet
 from aliasflow.effects.relational import complete, shared, simplified, unshared, with_values
 from aliasflow.effects.results import Method, SideEffects

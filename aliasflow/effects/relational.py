@@ -9,7 +9,7 @@ from aliasflow.cfg import Call, Notice, Procedure, Program, Role, Variable
 from aliasflow.conditions.binding import bind
 from aliasflow.effects import barth, cin7
 from aliasflow.effects.complete_graph import CompleteGraph
-from aliasflow.effects.direct import Direct, Site
+from aliasflow.effects.direct import CallText, Direct
 from aliasflow.effects.matrices import Relation
 from aliasflow.effects.results import Answers, Sets
 from aliasflow.effects.scoping import GENSCOPE, SCOPE, Scoping
@@ -111,7 +111,7 @@ class _Rows:
         direct: Direct,
         mod: Relation,
         use: Relation,
-        entered_at: Callable[[Site], Sequence[int]],
+        entered_at: Callable[[CallText], Sequence[int]],
         sharing: Sharing | None = None,
     ) -> None:
         self._direct = direct
@@ -156,11 +156,11 @@ class _Rows:
         return set.intersection(*found)
 
 
-def _callees(site: Site) -> list[int]:
+def _callees(site: CallText) -> list[int]:
     return site.named + site.as_values
 
 
-def _actuals(site: Site) -> list[Variable]:
+def _actuals(site: CallText) -> list[Variable]:
     return [actual for _, actual in site.bound]
 
 

@@ -1,6 +1,7 @@
 """The one graph search. It is breadth first, so the paths that it finds are shortest."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from itertools import islice
 from typing import TypeVar
 
 _Node = TypeVar("_Node", bound=Hashable)
@@ -19,14 +20,17 @@ def shortest_path(
     starts: Iterable[_Node],
     successors: Callable[[_Node], Iterable[_Node]],
     is_goal: Callable[[_Node], object],
+    limit: int | None = None,
 ) -> list[_Node]:
     """The nodes from one of `starts` to the nearest goal, or none if there is no such path.
+
+    With a `limit`, only so many nodes are looked at.
 
     >>> shortest_path([1], lambda number: [number + 1, 2 * number], lambda number: number == 10)
     [1, 2, 4, 5, 10]
     """
     came_from: dict[_Node, _Node | None] = dict.fromkeys(starts)
-    for goal in filter(is_goal, _visit(came_from, successors)):
+    for goal in filter(is_goal, islice(_visit(came_from, successors), limit)):
         path = [goal]
         while (previous := came_from[path[-1]]) is not None:
             path.append(previous)

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Protocol, TypeAlias, cast
 
 from aliasflow.cfg import InputError, Position, Program
-from aliasflow.cfg.collector import collector_paused
 from aliasflow.cfg.diagnostics import unknown_name
+from aliasflow.cfg.gc_pause import gc_paused
 from aliasflow.frontends.merging import merge
 from aliasflow.frontends.request import Request, Settings, raise_error
 from aliasflow.frontends.source import clean_text
@@ -35,7 +35,7 @@ class FrontEnd(Protocol):
         """The program in one text."""
 
 
-@collector_paused()
+@gc_paused()
 def load(
     *paths: PathLike | Iterable[PathLike],
     defines: Mapping[str, str] | None = None,
@@ -75,7 +75,7 @@ def load(
     return merge(programs)
 
 
-@collector_paused()
+@gc_paused()
 def parse(text: str, language: str = "flow", *, file: str | None = None) -> Program:
     """Read a program from text in `"flow"`, `"fortran"` or `"pascal"`. `file` names it in messages.
 

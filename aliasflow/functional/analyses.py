@@ -9,6 +9,7 @@ from typing import Any
 from aliasflow.cfg import OPAQUE, Assign, Expression, Language, Operation, Part, Program, Variable
 from aliasflow.cfg.diagnostics import unknown_name
 from aliasflow.cfg.expressions import BINARY, UNARY, base_of, subscripts_of, variables_read
+from aliasflow.functional.fact_index import evaluated
 from aliasflow.functional.frameworks import (
     FLAT,
     WIDEST_INTEGER,
@@ -21,7 +22,6 @@ from aliasflow.functional.frameworks import (
     Statement,
     fits,
 )
-from aliasflow.functional.universes import evaluated
 
 _DIVISIONS = ("/", "%", "mod")
 

@@ -14,11 +14,11 @@ from aliasflow.functional.environments import (
     alike,
     without,
 )
-from aliasflow.functional.routes import Step
+from aliasflow.functional.routes import Transition
 from aliasflow.functional.views import View
 
 
-class Backward(Environments):
+class BackwardEnvironments(Environments):
     """`Transfer` for a backward problem."""
 
     def __init__(self, view: View, values: Values) -> None:
@@ -43,7 +43,7 @@ class Backward(Environments):
     def facts(self, value: Environment) -> Mapping[Expression, Any]:
         return self._facts(value, self._view.variables)
 
-    def across(self, step: Step, state: Environment) -> Environment:
+    def across(self, step: Transition, state: Environment) -> Environment:
         block = step.block
         if isinstance(block, Call):
             return self._at_worst(step, state)[0]
@@ -52,7 +52,9 @@ class Backward(Environments):
         self._demand(state, block.uses, demands)
         return state
 
-    def _at_worst(self, step: Step, state: Environment) -> tuple[Environment, frozenset[Variable]]:
+    def _at_worst(
+        self, step: Transition, state: Environment
+    ) -> tuple[Environment, frozenset[Variable]]:
         """The state before a call if it demands all of what it may use, and those variables."""
         used = self._view.reached(effect.used for effect in step.effects)
         killed = self._view.killed(effect.killed for effect in step.effects)
@@ -68,7 +70,7 @@ class Backward(Environments):
                 if asked != self._top:
                     state[name] = self._meet(state[name], asked) if name in state else asked
 
-    def enter(self, step: Step, state: Environment) -> Environment:
+    def enter(self, step: Transition, state: Environment) -> Environment:
         assert step.link is not None
         callee, binding, *_ = step.link
         entered = dict.fromkeys(callee.outer - self._view.followed, self._bottom)
@@ -78,7 +80,7 @@ class Backward(Environments):
                 entered.update(dict.fromkeys(bound[actual], state[actual]))
         return entered
 
-    def leave(self, step: Step, state: Environment, result: Environment) -> Environment:
+    def leave(self, step: Transition, state: Environment, result: Environment) -> Environment:
         link = step.link
         assert link is not None
         state, used = self._at_worst(step, state)

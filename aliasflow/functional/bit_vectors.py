@@ -11,12 +11,12 @@ from bitarray import bitarray
 from bitarray.util import ones, zeros
 
 from aliasflow.cfg import Call, Expression
+from aliasflow.dataflow.variable_set import VariableSet
+from aliasflow.functional.fact_index import FactIndex, evaluated
 from aliasflow.functional.frameworks import BitVectorFramework
 from aliasflow.functional.genkill import GenKill
-from aliasflow.functional.routes import Link, Step
-from aliasflow.functional.universes import Universe, evaluated
+from aliasflow.functional.routes import Link, Transition
 from aliasflow.functional.views import View
-from aliasflow.reach.rows import Rows
 
 
 class _Call(NamedTuple):
@@ -35,17 +35,17 @@ class BitVectors:
     """`Transfer` for a bit-vector framework."""
 
     def __init__(
-        self, view: View, framework: BitVectorFramework, universes: Mapping[str, Universe]
+        self, view: View, framework: BitVectorFramework, fact_indexes: Mapping[str, FactIndex]
     ) -> None:
         self._view = view
         self._framework = framework
         self._must, self._backward = framework.must, framework.direction == "backward"
-        self._universes = universes
-        self._universe = universe = universes[view.procedure.name]
+        self._factss = fact_indexes
+        self._facts = universe = fact_indexes[view.procedure.name]
         self._none, self._all = zeros(len(universe.bit)), ones(len(universe.bit))
         self._empty, self._full = GenKill(self._none, self._all), GenKill(self._all, self._all)
-        self._functions: dict[Step, GenKill] = {}
-        self._calls: dict[Step, _Call] = {}
+        self._functions: dict[Transition, GenKill] = {}
+        self._calls: dict[Transition, _Call] = {}
         self._synonyms = cache(self._find_synonyms)
         self._join = GenKill.union if self._must else GenKill.intersection
 
@@ -58,7 +58,7 @@ class BitVectors:
     def boundary(self, *, unknown: bool) -> GenKill:
         if self._must or not unknown:
             return self._empty
-        outlives, operands = self._view.outlives, self._universe.operands
+        outlives, operands = self._view.outlives, self._facts.operands
         return GenKill(bitarray([all(map(outlives, at)) for at in operands]), self._all)
 
     def meet(self, first: GenKill, second: GenKill) -> GenKill:
@@ -77,21 +77,21 @@ class BitVectors:
         return self.meet(old, new)
 
     def facts(self, value: GenKill) -> Mapping[Expression, Any]:
-        return dict.fromkeys(compress(self._universe.facts, value.gen), True)
+        return dict.fromkeys(compress(self._facts.members, value.gen), True)
 
     def follows(self, fact: Expression) -> bool:
-        return fact in self._universe.bit
+        return fact in self._facts.bit
 
-    def across(self, step: Step, state: GenKill) -> GenKill:
+    def across(self, step: Transition, state: GenKill) -> GenKill:
         if step not in self._functions:
             self._functions[step] = self._function(step)
         return self._functions[step].after(self._reaching(step, state))
 
-    def _reaching(self, step: Step, state: GenKill) -> GenKill:
+    def _reaching(self, step: Transition, state: GenKill) -> GenKill:
         """Nothing is evaluated after the program has stopped."""
         return self._empty if step.stops and self._must and self._backward else state
 
-    def _function(self, step: Step) -> GenKill:
+    def _function(self, step: Transition) -> GenKill:
         block = step.block
         reading = self._reading(evaluated(block))
         if isinstance(block, Call):
@@ -104,7 +104,7 @@ class BitVectors:
         return reading.after(writing) if self._backward else writing.after(reading)
 
     def _reading(self, expressions: Iterable[Expression]) -> GenKill:
-        gen, bit = self._none, self._universe.bit
+        gen, bit = self._none, self._facts.bit
         for expression in expressions:
             for fact in self._framework.facts_in(expression):
                 if fact in bit:
@@ -113,7 +113,7 @@ class BitVectors:
 
     def _find_synonyms(self, bit: int) -> bitarray:
         """A fact, and the same under the aliases of its operands: certain ones, for all paths."""
-        universe, partners = self._universe, self._view.partners
+        universe, partners = self._facts, self._view.partners
         if partners.keys().isdisjoint(universe.operands[bit]):
             return universe.vector([bit])
         names = [
@@ -122,12 +122,12 @@ class BitVectors:
         ]
         return universe.vector(universe.alike(bit, names))
 
-    def _writing(self, defined: Iterable[Rows], killed: Iterable[Rows]) -> GenKill:
+    def _writing(self, defined: Iterable[VariableSet], killed: Iterable[VariableSet]) -> GenKill:
         """A possible definition ends a fact of all paths, and only a certain one that of some."""
         ended = self._view.reached(defined) if self._must else self._view.killed(killed)
-        return GenKill(self._none, self._universe.vector(self._universe.mentioning(ended)))
+        return GenKill(self._none, self._facts.vector(self._facts.mentioning(ended)))
 
-    def _bound(self, step: Step) -> GenKill:
+    def _bound(self, step: Transition) -> GenKill:
         killed = (effect.killed for effect in step.effects)
         writing = self._writing((effect.defined for effect in step.effects), killed)
         if self._must:
@@ -136,28 +136,28 @@ class BitVectors:
         if not self._backward:
             # A callee may evaluate what it has first defined, and that is no use of the old value.
             used |= self._view.reached(effect.defined for effect in step.effects)
-        return GenKill(self._universe.vector(self._universe.about(used)), writing.kill)
+        return GenKill(self._facts.vector(self._facts.about(used)), writing.kill)
 
-    def _call(self, step: Step) -> _Call:
+    def _call(self, step: Transition) -> _Call:
         if step not in self._calls:
             assert step.link is not None
             self._calls[step] = self._prepare(step, step.link)
         return self._calls[step]
 
-    def _prepare(self, step: Step, link: Link) -> _Call:
+    def _prepare(self, step: Transition, link: Link) -> _Call:
         callee, binding = link.callee, link.binding
-        theirs = self._universes[callee.procedure.name]
+        theirs = self._factss[callee.procedure.name]
         whole, parts = (
             {formal: actual for actual in bound for formal in bound[actual]}
             for bound in (binding.whole, binding.parts)
         )
         whole.update((at, at) for at in callee.variables if at in callee.outer)
-        leaving = entering = theirs.matched(self._universe, whole)
-        unmatched = zeros(len(theirs.facts))
+        leaving = entering = theirs.matched(self._facts, whole)
+        unmatched = zeros(len(theirs.members))
         if not self._must:
             # What may be so of a variable may be so of its parts, though not the other way round.
-            within = theirs.matched(self._universe, parts).items()
-            entering = leaving | {at: to for at, to in within if theirs.facts[at] in parts}
+            within = theirs.matched(self._facts, parts).items()
+            entering = leaving | {at: to for at, to in within if theirs.members[at] in parts}
             unmatched = theirs.vector(theirs.about(whole.keys() | parts.keys()))
         return _Call(
             self._reading([*link.locators, *(value for _, value in link.copies)]),
@@ -167,12 +167,12 @@ class BitVectors:
             GenKill(unmatched, ones(len(unmatched))),
         )
 
-    def enter(self, step: Step, state: GenKill) -> GenKill:
+    def enter(self, step: Transition, state: GenKill) -> GenKill:
         call = self._call(step)
         state = self._reaching(step, state) if self._backward else call.arguments.after(state)
         return _moved(state, *call.entering, call.unmatched)
 
-    def leave(self, step: Step, state: GenKill, result: GenKill) -> GenKill:
+    def leave(self, step: Transition, state: GenKill, result: GenKill) -> GenKill:
         call = self._call(step)
         state = self._reaching(step, state) if self._backward else call.arguments.after(state)
         returned = _moved(result, *call.leaving, self._empty if self._must else self._full)

@@ -7,8 +7,8 @@ from typing import Any, Generic, NamedTuple
 
 from aliasflow.fixpoint import iterate, solve
 from aliasflow.functional.network import Network
-from aliasflow.functional.routes import Step
-from aliasflow.functional.transfer import Solved, State, Transfer, onward, seeds
+from aliasflow.functional.routes import Transition
+from aliasflow.functional.transfer import SolvedView, State, Transfer, onward, seeds
 from aliasflow.functional.views import View
 
 # A view, and one of its boundaries. Backward, each exit has a summary function of its own.
@@ -22,7 +22,7 @@ class _Functions(NamedTuple, Generic[State]):
     """Φ where each chain starts, and where each linked call is reached."""
 
     at_chains: dict[int, State]
-    at_calls: dict[Step, State]
+    at_calls: dict[Transition, State]
 
 
 class ClosedForm(Generic[State]):
@@ -63,9 +63,9 @@ class ClosedForm(Generic[State]):
         """Φ_v = ⊓ f_(u→v) ∘ Φ_u over the neighbours u of v, with φ_id at the boundary."""
         view, boundary = start
         transfer, route = self._transfers[view], self._network.routes[view]
-        at_calls: dict[Step, State] = {}
+        at_calls: dict[Transition, State] = {}
 
-        def callee(step: Step, state: State) -> State | None:
+        def callee(step: Transition, state: State) -> State | None:
             at_calls[step] = state
             return self._applied(transfer, step, state)
 
@@ -91,7 +91,7 @@ class ClosedForm(Generic[State]):
     def _functions(self, start: _Start) -> _Functions[State]:
         return self._kept.get(start) or self._construct(start)
 
-    def _applied(self, transfer: Transfer[State], step: Step, state: State) -> State | None:
+    def _applied(self, transfer: Transfer[State], step: Transition, state: State) -> State | None:
         """The callee's summary, composed with the state that enters it."""
         assert step.link is not None
         callee, _, start, end, *_ = step.link
@@ -115,13 +115,13 @@ class ClosedForm(Generic[State]):
                 self._boundaries[callee] = value
         return changed
 
-    def functions(self, name: str) -> list[Solved]:
+    def functions(self, name: str) -> list[SolvedView]:
         """The summary flow functions of a procedure, as they stand."""
         return [
             self._solved(start, self._functions(start).at_chains) for start in self._starts(name)
         ]
 
-    def values(self, name: str) -> list[Solved]:
+    def values(self, name: str) -> list[SolvedView]:
         """(8.18) x_u = Φ_u(BI), in each view of a procedure."""
         found = []
         for start in filter(self._boundaries.__contains__, self._starts(name)):
@@ -131,6 +131,8 @@ class ClosedForm(Generic[State]):
             found.append(self._solved(start, states))
         return found
 
-    def _solved(self, start: _Start, states: Mapping[int, State]) -> Solved:
+    def _solved(self, start: _Start, states: Mapping[int, State]) -> SolvedView:
         transfer, route = self._transfers[start[0]], self._network.routes[start[0]]
-        return Solved(transfer, route, states, lambda step, at: self._applied(transfer, step, at))
+        return SolvedView(
+            transfer, route, states, lambda step, at: self._applied(transfer, step, at)
+        )

@@ -11,8 +11,8 @@ from typing import Any, Generic
 from aliasflow.cfg import Notice
 from aliasflow.fixpoint import solve
 from aliasflow.functional.network import Network
-from aliasflow.functional.routes import Route, Step
-from aliasflow.functional.transfer import Solved, State, Transfer, onward, seeds
+from aliasflow.functional.routes import Route, Transition
+from aliasflow.functional.transfer import SolvedView, State, Transfer, onward, seeds
 from aliasflow.functional.views import View
 
 CONTEXT_BUDGET = 32
@@ -96,7 +96,7 @@ class Enumeration(Generic[State]):
     def _advance(self, context: _Context[State], chain: int, sent: _Sent[State]) -> None:
         """(8.20) E[Φ_v](x) = E[Φ_v](x) ⊓ f_(u→v)(E[Φ_u](x))."""
 
-        def callee(step: Step, state: State) -> State | None:
+        def callee(step: Transition, state: State) -> State | None:
             assert step.link is not None
             view, _, start, end, *_ = step.link
             called = self._enter(view, start, context.transfer.enter(step, state), sent)
@@ -135,14 +135,14 @@ class Enumeration(Generic[State]):
         name, position = view.procedure.name, view.procedure.position
         self.warnings.setdefault((name, message), Notice(f"{name} {message}", position))
 
-    def values(self, name: str) -> list[Solved]:
+    def values(self, name: str) -> list[SolvedView]:
         """A procedure's contexts. (8.21) x_u = ⊓ y over all x ↦ y in E[Φ_u] is their meet."""
         return [
-            Solved(at.transfer, at.route, at.states, partial(self._looked_up, at.transfer))
+            SolvedView(at.transfer, at.route, at.states, partial(self._looked_up, at.transfer))
             for at in self._of_procedure.get(name, ())
         ]
 
-    def _looked_up(self, transfer: Transfer[State], step: Step, state: State) -> State | None:
+    def _looked_up(self, transfer: Transfer[State], step: Transition, state: State) -> State | None:
         assert step.link is not None
         view, _, start, end, *_ = step.link
         key = self._transfers[view].key(transfer.enter(step, state))

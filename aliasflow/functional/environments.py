@@ -12,8 +12,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 from aliasflow.cfg import RETURN, Assign, Expression, Variable
 from aliasflow.functional.frameworks import Framework, Lattice, PrimaryFramework, Statement
-from aliasflow.functional.pefs import Component, Components
-from aliasflow.functional.routes import Link, Step
+from aliasflow.functional.pefs import ComponentFunction, Components
+from aliasflow.functional.routes import Link, Transition
 from aliasflow.functional.views import View
 
 Environment: TypeAlias = dict[Variable, Any]
@@ -42,7 +42,7 @@ def values_of(framework: Framework[Any] | PrimaryFramework[Any]) -> Values:
     components, pefs = Components(framework.lattice, framework.bits), framework.pefs
 
     def flow_of(block: Statement) -> _Flow:
-        local: dict[Variable, Component] = {}
+        local: dict[Variable, ComponentFunction] = {}
         for variable, term in pefs(block):
             local[variable] = components.meet(
                 local.get(variable, components.top), components.of(term)
@@ -68,8 +68,8 @@ class Environments:
         self._top, self._bottom = values.lattice.top, values.lattice.bottom
         self._meet = values.lattice.meet
         self._omitted = omitted
-        self._flows: dict[Step, _Flow] = {}
-        self._assignments: dict[Step, list[tuple[Assign, _Flow]]] = {}
+        self._flows: dict[Transition, _Flow] = {}
+        self._assignments: dict[Transition, list[tuple[Assign, _Flow]]] = {}
 
     def _identity(self, variables: Iterable[Variable]) -> Environment:
         assert self._values.components is not None
@@ -112,12 +112,14 @@ class Environments:
         omitted = self._omitted
         return {variable: value for variable, value in items if value != omitted}
 
-    def _flow(self, step: Step, block: Statement, state: Environment) -> Mapping[Variable, Any]:
+    def _flow(
+        self, step: Transition, block: Statement, state: Environment
+    ) -> Mapping[Variable, Any]:
         if step not in self._flows:
             self._flows[step] = self._values.flow_of(block)
         return self._flows[step](self._reader(state))
 
-    def _copies(self, step: Step, link: Link) -> list[tuple[Assign, _Flow]]:
+    def _copies(self, step: Transition, link: Link) -> list[tuple[Assign, _Flow]]:
         """`formal = argument` for each argument that is copied, with its flow function."""
         if step not in self._assignments:
             label, position = step.block.label, step.block.position

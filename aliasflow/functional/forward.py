@@ -13,11 +13,11 @@ from aliasflow.functional.environments import (
     alike,
     without,
 )
-from aliasflow.functional.routes import Step
+from aliasflow.functional.routes import Transition
 from aliasflow.functional.views import View
 
 
-class Forward(Environments):
+class ForwardEnvironments(Environments):
     """`Transfer` for a forward problem."""
 
     def __init__(self, view: View, values: Values) -> None:
@@ -47,7 +47,7 @@ class Forward(Environments):
     def facts(self, value: Environment) -> Mapping[Expression, Any]:
         return self._facts(value, sorted(value, key=self._place.__getitem__))
 
-    def across(self, step: Step, state: Environment) -> Environment | None:
+    def across(self, step: Transition, state: Environment) -> Environment | None:
         block = step.block
         if isinstance(block, Call):
             return without(state, self._defined(step))
@@ -80,10 +80,10 @@ class Forward(Environments):
     def _weaken(self, state: Environment, variable: Variable, value: Any) -> None:
         self._set(state, variable, self._meet(state.get(variable, self._bottom), value))
 
-    def _defined(self, step: Step) -> frozenset[Variable]:
+    def _defined(self, step: Transition) -> frozenset[Variable]:
         return self._view.reached(effect.defined for effect in step.effects)
 
-    def enter(self, step: Step, state: Environment) -> Environment:
+    def enter(self, step: Transition, state: Environment) -> Environment:
         link = step.link
         assert link is not None
         entered = {variable: state[variable] for variable in link.callee.outer.intersection(state)}
@@ -97,7 +97,7 @@ class Forward(Environments):
             self._set(entered, formal, flow(self._reader(state)).get(formal, self._bottom))
         return entered
 
-    def leave(self, step: Step, state: Environment, result: Environment) -> Environment:
+    def leave(self, step: Transition, state: Environment, result: Environment) -> Environment:
         assert step.link is not None
         defined = self._defined(step)
         state = without(state, defined)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from typing import TypeAlias
 
@@ -22,13 +22,14 @@ from aliasflow.cfg.blocks import all_targets
 from aliasflow.cfg.expressions import subscripts_of
 from aliasflow.conditions import Aliasing
 from aliasflow.conditions.binding import Binding
+from aliasflow.dataflow import CallContext
+from aliasflow.dataflow.effects import Effect
+from aliasflow.dataflow.flow_graph import ANYWHERE
 from aliasflow.fixpoint import closure
-from aliasflow.functional.following import named_variables, visible_variables
-from aliasflow.functional.routes import Link, Route, Step, route_of
+from aliasflow.functional.routes import Link, Route, Transition, route_of
+from aliasflow.functional.tracking import named_variables, visible_variables
 from aliasflow.functional.views import View
 from aliasflow.reach import Analysis, ProcedureFlow
-from aliasflow.reach.footprint import passed_by_reference
-from aliasflow.reach.rows import ANYWHERE, Effect
 
 AliasingOf: TypeAlias = Callable[[ProcedureFlow], Aliasing]
 CallEffects: TypeAlias = Callable[[Procedure, Call], tuple[Iterable[Variable], Iterable[Variable]]]
@@ -52,7 +53,7 @@ def worst_case_calls(program: Program) -> CallEffects:
     def effects(caller: Procedure, call: Call) -> tuple[frozenset[Variable], frozenset[Variable]]:
         chain = program.scope(caller).chain
         shared = (variable for host in chain if host.name in hosts for variable in host.variables)
-        reached = everything.union(shared, passed_by_reference(call))
+        reached = everything.union(shared, call.passed)
         return reached, reached
 
     return effects
@@ -73,12 +74,10 @@ class Network:
     ) -> None:
         self.program = program = analysis.program
         self.backward = backward
-        following = (
-            visible_variables(program) if all_variables else named_variables(analysis.engine)
-        )
-        self.variables = following.variables
-        self.warnings = following.warnings(program)
-        self._thinned = frozenset(following.thinned)
+        tracked = visible_variables(program) if all_variables else named_variables(analysis.engine)
+        self.variables = tracked.variables
+        self.warnings = tracked.warnings(program)
+        self._thinned = frozenset(tracked.thinned)
         self.views: dict[str, list[View]] = {}
         """By the name of the procedure. One that nothing runs is absent."""
         self.routes: dict[View, Route] = {}
@@ -92,7 +91,7 @@ class Network:
         self._samples = list({variable.type: variable for variable in program.globals}.values())
         self._general = cache(self._general_view)
         self._tailored = cache(self._tailored_view)
-        self._by_key: dict[tuple[str, Hashable], View] = {}
+        self._by_context: dict[CallContext, View] = {}
         self._stopping = frozenset(closure(self._stoppers(), program.call_graph.callers))
         self._pending: list[View] = []
         for procedure in program:
@@ -100,8 +99,8 @@ class Network:
             if procedure.main or is_open:
                 self._enter_blind(procedure.name, unknown=is_open)
         for view in self._pending:
-            body = self._engine.body(view.procedure.name)
-            self.routes[view] = route_of(body, partial(self._steps, view), backward)
+            graph = self._engine.graph(view.procedure.name)
+            self.routes[view] = route_of(graph, partial(self._steps, view), backward)
 
     def _stoppers(self) -> Iterator[str]:
         program = self.program
@@ -121,7 +120,7 @@ class Network:
 
     def _admitted(self, view: View) -> View:
         name = view.procedure.name
-        known = self._by_key.setdefault((name, view.key()), view)
+        known = self._by_context.setdefault(view.context, view)
         if known is view:
             self.views.setdefault(name, []).append(view)
             self._pending.append(view)
@@ -134,46 +133,46 @@ class Network:
 
     def _tailored_view(self, name: str, aliasing: Aliasing) -> View:
         view = self._view(aliasing)
-        if len(self.views.get(name, ())) < _TAILORED_VIEWS or (name, view.key()) in self._by_key:
+        if len(self.views.get(name, ())) < _TAILORED_VIEWS or view.context in self._by_context:
             return self._admitted(view)
         return self._general(name)
 
     def _callee_view(self, caller: View, call: Call, name: str) -> View:
         # Where unknown callers may have aliased anything, tailoring costs much and gains little.
         vague = caller.aliasing and caller.procedure.name in self.program.procedure_values.open
-        # A view's key says nothing of the globals that it leaves out, so those procedures have one.
+        # A context says nothing of the globals that are not tracked, so one view must serve all.
         if vague or self._aliasing is not None or name in self._thinned:
             return self._general(name)
         callers = self._analysis.callers(unknown_callers=True)
         return self._tailored(name, callers.at_call(caller.aliasing, call, name))
 
-    def _steps(self, view: View, index: int) -> list[Step]:
-        body, block = self._engine.body(view.procedure.name), view.procedure.blocks[index]
+    def _steps(self, view: View, index: int) -> list[Transition]:
+        graph, block = self._engine.graph(view.procedure.name), view.procedure.blocks[index]
         if isinstance(block, Call):
             return self._call_steps(view, index, block)
-        successors, stops = body.arcs[body.leaving[index][0]].successors, STOP in block.targets
+        successors, stops = graph.arcs[graph.leaving[index][0]].successors, STOP in block.targets
         if not (self._splits_tests and isinstance(block, Branch)):
-            return [Step(index, block, successors, stops)]
+            return [Transition(index, block, successors, stops)]
         steps = []
         nodes = (successors[:1], successors[-1:])
         for outcome, target, node in zip((True, False), block.targets, nodes, strict=True):
-            steps.append(step := Step(index, block, () if target == STOP else node, stops))
+            steps.append(step := Transition(index, block, () if target == STOP else node, stops))
             step.outcome = outcome
         return steps
 
-    def _call_steps(self, view: View, index: int, block: Call) -> list[Step]:
+    def _call_steps(self, view: View, index: int, block: Call) -> list[Transition]:
         engine, name = self._engine, view.procedure.name
-        body = engine.body(name)
+        graph = engine.graph(name)
         closures = self.program.procedure_values.closures(block)
         for callee in closures:
             self._enter_blind(callee)
         steps = []
         for number, anywhere in self._ways(name, index):
-            arc = body.arcs[number]
+            arc = graph.arcs[number]
             binding = arc.binding
             stops = STOP in block.following(arc.exit) or bool(closures)
             stops |= binding is None or binding.callee.name in self._stopping
-            steps.append(step := Step(index, block, arc.successors, stops))
+            steps.append(step := Transition(index, block, arc.successors, stops))
             step.comes_out = arc.exit != ANYWHERE
             if self._calls is not None:
                 modified, used = self._calls(view.procedure, block)
@@ -184,23 +183,29 @@ class Network:
                 if binding is not None and not closures:
                     callee_view = self._callee_view(view, block, binding.callee.name)
                     step.link = self._link(block, binding, callee_view, arc.exit)
-                first = step.link is not None
-                uses = (Effect(effect.used) for effect in of_arc[anywhere][first:])
-                step.effects = [*(at._replace(used=()) for at in of_arc[number][first:]), *uses]
+                # A link carries the call's own effect, as copies and locators.
+                returning, using = (
+                    of_arc[one].by_callee if step.link else of_arc[one]
+                    for one in (number, anywhere)
+                )
+                step.effects = [
+                    *(one._replace(used=()) for one in returning),
+                    *(Effect(one.used) for one in using),
+                ]
             if binding is not None and step.link is None:
                 self._enter_blind(binding.callee.name)
         return steps
 
     def _ways(self, name: str, index: int) -> Iterator[tuple[int, int]]:
         """The arcs that a call's steps follow, each with the arc that has all its callee's uses."""
-        body = self._engine.body(name)
+        graph = self._engine.graph(name)
         by_callee: list[list[int]] = []
-        for number in body.leaving[index]:
-            arc = body.arcs[number]
+        for number in graph.leaving[index]:
+            arc = graph.arcs[number]
             if arc.exit == ANYWHERE:
                 by_callee.append([number])
             elif (
-                arc.binding is None or arc.exit in self._engine.body(arc.binding.callee.name).exits
+                arc.binding is None or arc.exit in self._engine.graph(arc.binding.callee.name).exits
             ):
                 by_callee[-1].append(number)
         for anywhere, *returning in by_callee:

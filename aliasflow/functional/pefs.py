@@ -10,7 +10,7 @@ from aliasflow.cfg import Variable
 from aliasflow.functional.frameworks import Lattice, Pef, fits
 
 
-class Component(NamedTuple):
+class ComponentFunction(NamedTuple):
     """One variable's value in the canonical form of (8.16): φ_z ⊓ one pef from each source."""
 
     constant: Hashable
@@ -23,21 +23,23 @@ class Components:
     def __init__(self, values: Lattice[Any], bits: int) -> None:
         self._values = values
         self._bits = bits
-        self.top = Component(values.top)
-        self.bottom = Component(values.bottom)
+        self.top = ComponentFunction(values.top)
+        self.bottom = ComponentFunction(values.bottom)
         self.identity = cache(lambda variable: self.of(Pef(variable)))
 
-    def of(self, term: Pef | Hashable) -> Component:
+    def of(self, term: Pef | Hashable) -> ComponentFunction:
         """The component that is one pef, or φ_z for a value z."""
         if not isinstance(term, Pef):
-            return Component(term)
+            return ComponentFunction(term)
         if not (fits(term.scale, self._bits) and fits(term.offset, self._bits)):
             return self.bottom
         return (
-            Component(self._values.top, frozenset([term])) if term.scale else self.of(term.offset)
+            ComponentFunction(self._values.top, frozenset([term]))
+            if term.scale
+            else self.of(term.offset)
         )
 
-    def meet(self, first: Component, second: Component) -> Component:
+    def meet(self, first: ComponentFunction, second: ComponentFunction) -> ComponentFunction:
         """(8.14) and (8.15): the confluence, source by source. It keeps the pefs of `first`."""
         if first == second:
             return first
@@ -51,7 +53,7 @@ class Components:
                 added -= {pef}
         if constant == self._values.bottom:
             return self.bottom
-        return Component(constant, first.pefs | added)
+        return ComponentFunction(constant, first.pefs | added)
 
     def _crossing(self, one: Pef, other: Pef) -> Hashable:
         """The z for which φ_ab ⊓ φ_cd = φ_ab ⊓ φ_z: two lines agree only where they cross.
@@ -63,11 +65,13 @@ class Components:
             self._applied(one, rise // slope) if slope and not rise % slope else self._values.bottom
         )
 
-    def compose(self, second: Component, first: Callable[[Variable], Component]) -> Component:
+    def compose(
+        self, second: ComponentFunction, first: Callable[[Variable], ComponentFunction]
+    ) -> ComponentFunction:
         """(8.13) f₃^x = ⊓ f₂^(y→x) ∘ f₁^(z→y) over all y and z, where `first(y)` is f₁^y."""
         if not second.pefs:
             return second
-        found = None if second.constant == self._values.top else Component(second.constant)
+        found = None if second.constant == self._values.top else ComponentFunction(second.constant)
         for outer in second.pefs:
             inner = first(outer.source)
             if outer.scale != 1 or outer.offset:
@@ -75,8 +79,8 @@ class Components:
             found = inner if found is None else self.meet(found, inner)
         return self.top if found is None else found
 
-    def _scaled(self, outer: Pef, inner: Component) -> Component:
-        found = Component(self._applied(outer, inner.constant))
+    def _scaled(self, outer: Pef, inner: ComponentFunction) -> ComponentFunction:
+        found = ComponentFunction(self._applied(outer, inner.constant))
         _, a, b = outer
         for source, c, d in inner.pefs:
             # φ_ab ∘ φ_cd = φ_mn, where m = a × c and n = a × d + b

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from aliasflow.cfg import ENTRY, Block, Expression, Variable
 from aliasflow.conditions.binding import Binding
+from aliasflow.dataflow.effects import Effect
+from aliasflow.dataflow.flow_graph import ANYWHERE, FlowGraph
 from aliasflow.functional.views import View
-from aliasflow.reach.body import Body
-from aliasflow.reach.rows import ANYWHERE, Effect
 
 
 class Link(NamedTuple):
@@ -32,7 +32,7 @@ class Link(NamedTuple):
         yield from ((at, whole[at][-1]) for at in whole if at in variables and at not in outer)
 
 
-class Step:
+class Transition:
     """One way through a block. A call has one for each exit of each callee."""
 
     __slots__ = ("block", "comes_out", "effects", "index", "link", "outcome", "stops", "successors")
@@ -56,23 +56,25 @@ class Step:
 class Route(NamedTuple):
     """Chains are numbered in the order for the solver. The entry and the exits are empty ones."""
 
-    chains: Sequence[Sequence[Step]]
+    chains: Sequence[Sequence[Transition]]
     following: Sequence[Sequence[int]]
     starts: Mapping[str, int]
     ends: Mapping[str, int]
     backward: bool
 
 
-def exits_of(body: Body) -> list[str]:
+def exits_of(graph: FlowGraph) -> list[str]:
     """A procedure's live exits. One that never returns is given an exit that nothing leads to."""
-    return list(body.exits) or [ANYWHERE]
+    return list(graph.exits) or [ANYWHERE]
 
 
-def route_of(body: Body, steps_of: Callable[[int], Sequence[Step]], backward: bool) -> Route:
+def route_of(
+    graph: FlowGraph, steps_of: Callable[[int], Sequence[Transition]], backward: bool
+) -> Route:
     """Cut a body's runs wherever a block has several steps."""
-    chains: list[list[Step]] = [[]]
+    chains: list[list[Transition]] = [[]]
     heads: dict[int, list[int]] = {}
-    for run in body.runs:
+    for run in graph.basic_blocks:
         continues = False
         for index in run:
             steps = steps_of(index)
@@ -82,8 +84,8 @@ def route_of(body: Body, steps_of: Callable[[int], Sequence[Step]], backward: bo
                 heads[index] = list(range(len(chains), len(chains) + len(steps)))
                 chains += ([step] for step in steps)
             continues = len(steps) == 1 and steps[0].comes_out
-    procedure = body.procedure
-    exits = {name: len(chains) + at for at, name in enumerate(exits_of(body))}
+    procedure = graph.procedure
+    exits = {name: len(chains) + at for at, name in enumerate(exits_of(graph))}
     for at, name in enumerate(procedure.exits, len(procedure.blocks)):
         heads[at] = [exits[name]] if name in exits else []
     following = [heads[0]]

@@ -9,20 +9,20 @@ from typing import Any, Literal, TypeAlias, get_args
 from aliasflow.cfg import ENTRY, RETURN, Block, Exit, InputError, Label, Notice, Procedure, Program
 from aliasflow.cfg.diagnostics import unknown_name
 from aliasflow.functional.analyses import ready_framework
-from aliasflow.functional.backward import Backward
+from aliasflow.functional.backward import BackwardEnvironments
 from aliasflow.functional.bit_vectors import BitVectors
 from aliasflow.functional.closed_form import ClosedForm
 from aliasflow.functional.enumeration import CONTEXT_BUDGET, Enumeration
 from aliasflow.functional.environments import values_of
+from aliasflow.functional.fact_index import fact_indexes
 from aliasflow.functional.facts import FactMap, FactSet, Names
-from aliasflow.functional.forward import Forward
+from aliasflow.functional.forward import ForwardEnvironments
 from aliasflow.functional.frameworks import AnyFramework, BitVectorFramework, Framework
 from aliasflow.functional.network import AliasingOf, CallEffects, Network
-from aliasflow.functional.transfer import Solved, Transfer, points_of
-from aliasflow.functional.universes import universes
+from aliasflow.functional.transfer import SolvedView, Transfer, points_of
 from aliasflow.functional.views import View
 from aliasflow.reach import Analysis, analyze
-from aliasflow.reach.places import checked_exit
+from aliasflow.reach.queries.program_point import checked_exit
 
 Method: TypeAlias = Literal["closed-form", "enumerated"]
 Facts: TypeAlias = FactSet | FactMap
@@ -97,11 +97,12 @@ def solve(
 def transfers_for(network: Network, framework: AnyFramework) -> dict[View, Transfer[Any]]:
     """A framework's flow functions in each view."""
     if isinstance(framework, BitVectorFramework):
-        facts = universes(network, framework)
+        facts = fact_indexes(network, framework)
         return {view: BitVectors(view, framework, facts) for view in network.routes}
     values = values_of(framework)
     return {
-        view: (Backward if network.backward else Forward)(view, values) for view in network.routes
+        view: (BackwardEnvironments if network.backward else ForwardEnvironments)(view, values)
+        for view in network.routes
     }
 
 
@@ -119,7 +120,7 @@ class Solution:
         network: Network,
         framework: AnyFramework,
         method: Method,
-        values: Callable[[str], list[Solved]],
+        values: Callable[[str], list[SolvedView]],
         warnings: tuple[Notice, ...],
     ) -> None:
         self.program = program = network.program
@@ -158,7 +159,7 @@ class ProcedureFacts:
     """
 
     def __init__(
-        self, procedure: Procedure, framework: AnyFramework, names: Names, solved: list[Solved]
+        self, procedure: Procedure, framework: AnyFramework, names: Names, solved: list[SolvedView]
     ) -> None:
         self.procedure = procedure
         self._framework = framework

@@ -6,10 +6,10 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from aliasflow.cfg import Expression
-from aliasflow.functional.routes import Route, Step
+from aliasflow.functional.routes import Route, Transition
 
 State = TypeVar("State")
-Callee: TypeAlias = Callable[[Step, State], State | None]
+Callee: TypeAlias = Callable[[Transition, State], State | None]
 """For a linked step and the state that reaches it, the state at the far end of the callee."""
 
 
@@ -35,13 +35,13 @@ class Transfer(Protocol[State]):
     def compose(self, second: State, first: State) -> State:
         """`second` ∘ `first`."""
 
-    def across(self, step: Step, state: State) -> State | None:
+    def across(self, step: Transition, state: State) -> State | None:
         """The state on the far side of a step that has no link, or None if it is not taken."""
 
-    def enter(self, step: Step, state: State) -> State:
+    def enter(self, step: Transition, state: State) -> State:
         """The state at the near end of a step's callee, in the callee's names."""
 
-    def leave(self, step: Step, state: State, result: State) -> State:
+    def leave(self, step: Transition, state: State, result: State) -> State:
         """The state on the far side of a linked step, given that at the callee's far end."""
 
     def size(self, state: State) -> int:
@@ -62,7 +62,7 @@ class Transfer(Protocol[State]):
 
 def along(
     transfer: Transfer[State],
-    chain: Iterable[Step],
+    chain: Iterable[Transition],
     state: State,
     callee: Callee[State],
     backward: bool,
@@ -97,7 +97,7 @@ def seeds(transfer: Transfer[State], route: Route, start: str, state: State) -> 
     return everywhere | {route.starts[start]: state}
 
 
-class Solved(NamedTuple):
+class SolvedView(NamedTuple):
     """The states where the chains of a view start, from one boundary."""
 
     transfer: Transfer[Any]
@@ -114,7 +114,7 @@ class Points(NamedTuple):
     ends: dict[str, Any]
 
 
-def points_of(solutions: Sequence[Solved]) -> Points:
+def points_of(solutions: Sequence[SolvedView]) -> Points:
     """Replay the chains of some solutions for one procedure, and take the meet at each point."""
     points = Points({}, {}, {})
     for transfer, route, states, callee in solutions:

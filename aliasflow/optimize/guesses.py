@@ -18,6 +18,7 @@ from aliasflow.cfg import (
 from aliasflow.cfg.blocks import variables_named
 from aliasflow.cfg.procedure import FLOW
 from aliasflow.cfg.variables import types_agree
+from aliasflow.conditions import laid_out_alike
 from aliasflow.optimize.storage import Cell, Frame
 
 
@@ -82,8 +83,4 @@ def _is_seen_alike(formal: Variable, actual: Reference) -> bool:
     """Whether a formal's subscripts pick the elements that its argument's would."""
     if isinstance(actual, Part):
         return not formal.shape and types_agree(formal.type, actual.variable.type)
-    ours, theirs = (
-        (at.type, at.length, [axis.lower for axis in at.shape], at.shape[:-1])
-        for at in (formal, actual)
-    )
-    return ours == theirs
+    return laid_out_alike(formal, actual)

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from aliasflow.cfg import Notice, Procedure, Program
-from aliasflow.cfg.collector import collector_paused
-from aliasflow.reach.callers import Callers
-from aliasflow.reach.engine import Engine
+from aliasflow.cfg.gc_pause import gc_paused
+from aliasflow.dataflow import EffectSource
+from aliasflow.reach.alias_propagation import AliasPropagation
+from aliasflow.reach.conflicts import Conflicts
 from aliasflow.reach.options import SET_BUDGET, Options, Precision, Recursion
 from aliasflow.reach.procedure_flow import ProcedureFlow
-from aliasflow.reach.updating import updated
+from aliasflow.reach.summaries.engine import Engine
+from aliasflow.reach.summaries.updating import updated
 
 
 def analyze(
@@ -47,10 +49,12 @@ class Analysis:
     def __init__(self, engine: Engine, solved_again: tuple[str, ...] = ()) -> None:
         self.engine = engine
         self.program = engine.program
+        self.dataflow: EffectSource = engine
+        """Flow graphs and the effects of their arcs, for the analyses of `aliasflow.dataflow`."""
         self.solved_again = solved_again
         """If it came from `replace`, the procedures whose results did not carry over."""
         self._flows: dict[str, ProcedureFlow] = {}
-        self._callers: dict[bool, Callers] = {}
+        self._conflicts: dict[bool, Conflicts] = {}
 
     def __repr__(self) -> str:
         return f"<{self.engine.options.precision} analysis of {len(self)} procedures>"
@@ -75,7 +79,7 @@ class Analysis:
         """Where `"exact"` has so far run past its budget."""
         return tuple(self.engine.store.warnings.values())
 
-    @collector_paused()
+    @gc_paused()
     def solve(self, progress: Callable[[int, int], None] | None = None) -> Analysis:
         """Summarise every procedure now. `progress` is told how many are done, and the total."""
         done = 0
@@ -94,11 +98,12 @@ class Analysis:
         engine, solved_again = updated(self.engine, self.program.replace(procedure))
         return Analysis(engine, tuple(solved_again))
 
-    def callers(self, *, unknown_callers: bool) -> Callers:
-        """The aliasing on entry to each procedure, for the analyses in this package.
+    def callers(self, *, unknown_callers: bool) -> AliasPropagation:
+        """The aliasing on entry to every procedure: all of `actual_callers`, or of `any_caller`."""
+        return self.engine.any_caller if unknown_callers else self.engine.actual_callers
 
-        Like `engine`, it is no part of the public interface: use `actual_callers` or `any_caller`.
-        """
-        if unknown_callers not in self._callers:
-            self._callers[unknown_callers] = Callers(self.engine, unknown_callers=unknown_callers)
-        return self._callers[unknown_callers]
+    def conflicts(self, *, assumed: bool) -> Conflicts:
+        """The verdicts on pairs of names: by all that is `assumed`, or by what the source shows."""
+        if assumed not in self._conflicts:
+            self._conflicts[assumed] = Conflicts(self.engine, assumed=assumed)
+        return self._conflicts[assumed]

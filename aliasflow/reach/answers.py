@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from aliasflow.cfg import NOWHERE, Label, Position
-from aliasflow.cfg.display import Displayed
+from aliasflow.display import Displayed
 
 _Member = TypeVar("_Member", bound=Hashable)
 

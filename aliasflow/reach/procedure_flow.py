@@ -8,16 +8,23 @@ from typing import TYPE_CHECKING, TypeAlias
 from aliasflow.cfg import ENTRY, InputError, Label, Procedure, Variable
 from aliasflow.cfg.blocks import variables_named
 from aliasflow.cfg.diagnostics import unknown_name
-from aliasflow.cfg.display import Displayed
 from aliasflow.conditions import Aliasing, Condition
+from aliasflow.dataflow.flow_graph import ANYWHERE
+from aliasflow.dataflow.mod_ref import overlapping
+from aliasflow.display import Displayed
 from aliasflow.reach.answers import Answer, Definition, Summary, Use
-from aliasflow.reach.footprint import overlapping
-from aliasflow.reach.inspection import BitLayout, inspect_layout
-from aliasflow.reach.places import Point, arcs_into, calls_at, checked_exit, passing_arcs, point_at
-from aliasflow.reach.problems import Problem, touched_variables
-from aliasflow.reach.queries import Queries
-from aliasflow.reach.rows import ANYWHERE
-from aliasflow.reach.subjects import checked_aliasing, subject_of
+from aliasflow.reach.conflicts import AliasPair
+from aliasflow.reach.queries.alias_query import alias_query, checked_aliasing
+from aliasflow.reach.queries.inspection import BitLayout, inspect_layout
+from aliasflow.reach.queries.problems import Problem, touched_variables
+from aliasflow.reach.queries.procedure_queries import Queries
+from aliasflow.reach.queries.program_point import (
+    ProgramPoint,
+    arcs_into,
+    calls_at,
+    checked_exit,
+    point_at,
+)
 from aliasflow.reach.tailoring import Tailored
 
 if TYPE_CHECKING:
@@ -45,7 +52,7 @@ class ProcedureFlow(Displayed):
         self.procedure = procedure
         self._queries = Queries(analysis.engine, procedure)
         self._scope = self._queries.scope
-        self._body = self._queries.body
+        self._graph = self._queries.graph
 
     def __repr__(self) -> str:
         return f"<flow of {self.procedure.name}>"
@@ -53,7 +60,7 @@ class ProcedureFlow(Displayed):
     @property
     def exits(self) -> tuple[str, ...]:
         """The exits that control can reach. With none, the procedure never returns."""
-        return self._queries.footprint.exits
+        return self._queries.mod_ref.exits
 
     def reach(
         self,
@@ -68,9 +75,9 @@ class ProcedureFlow(Displayed):
 
         After a call, `exit` picks one of the callee's exits.
         """
-        point = point_at(self._body, before, after, exit)
-        subject = subject_of(self._scope, variable, under)
-        return self._queries.answer(Problem.REACH, point, subject, Definition)
+        point = point_at(self._graph, before, after, exit)
+        query = alias_query(self._scope, variable, under)
+        return self._queries.answer(Problem.REACH, point, query, Definition)
 
     def exposed_uses(
         self,
@@ -82,9 +89,9 @@ class ProcedureFlow(Displayed):
         exit: str | None = None,
     ) -> Answer[Use]:
         """The uses in this procedure to which some path from here preserves the variable."""
-        point = point_at(self._body, before, after, exit)
-        subject = subject_of(self._scope, variable, under)
-        return self._queries.answer(Problem.USES, point, subject, Use)
+        point = point_at(self._graph, before, after, exit)
+        query = alias_query(self._scope, variable, under)
+        return self._queries.answer(Problem.USES, point, query, Use)
 
     def summary(self, variable: Name, *, under: Under = None, exit: str | None = None) -> Summary:
         """Def, Pre and Use of the paths to one exit.
@@ -93,11 +100,11 @@ class ProcedureFlow(Displayed):
         """
         procedure = self.procedure
         exits = [ANYWHERE, *procedure.exits] if exit is None else [checked_exit(procedure, exit)]
-        return self._queries.summary(subject_of(self._scope, variable, under), exits)
+        return self._queries.summary(alias_query(self._scope, variable, under), exits)
 
     def summaries(self, *, under: Aliasing | None = None) -> dict[str, Summary]:
         """The summary of every formal, and of each outer variable that the procedure touches."""
-        outer = self._queries.footprint.outer.touched
+        outer = self._queries.mod_ref.touched.outer
         variables = (
             *self.procedure.formals,
             *self.analysis.program.in_order(self.procedure, outer),
@@ -113,41 +120,43 @@ class ProcedureFlow(Displayed):
         self, variable: Name, *, at: object, under: Under = None
     ) -> Answer[Definition]:
         """The use-definition chain: the definitions that a statement's use may see."""
-        subject = subject_of(self._scope, variable, under)
+        query = alias_query(self._scope, variable, under)
         blocks = self.procedure.locate(at)
-        using = [i for i in blocks if self._queries.across(subject, self._body.leaving[i]).used]
-        return self._queries.answer(Problem.REACH, Point(using or blocks[:1]), subject, Definition)
+        using = [i for i in blocks if self._queries.across(query, self._graph.leaving[i]).used]
+        return self._queries.answer(
+            Problem.REACH, ProgramPoint(using or blocks[:1]), query, Definition
+        )
 
     def uses_of(self, variable: Name, *, at: object, under: Under = None) -> Answer[Use]:
         """The definition-use chain: the uses that may see a statement's definition."""
-        subject = subject_of(self._scope, variable, under)
-        point = Point(entry=True)
+        query = alias_query(self._scope, variable, under)
+        point = ProgramPoint(entry=True)
         if at != ENTRY:
-            arcs = passing_arcs(self._body, self.procedure.locate(at))
-            point = Point(
-                arcs=[arc for arc in arcs if self._queries.across(subject, [arc]).defined]
+            arcs = self._graph.passing_arcs(self.procedure.locate(at))
+            point = ProgramPoint(
+                arcs=[arc for arc in arcs if self._queries.across(query, [arc]).defined]
             )
-        return self._queries.answer(Problem.USES, point, subject, Use)
+        return self._queries.answer(Problem.USES, point, query, Use)
 
     def is_live(
         self, variable: Name, *, before: object = None, after: object = None, under: Under = None
     ) -> bool:
         """Whether the variable's value here may be read, by this procedure or after it returns."""
-        point = point_at(self._body, before, after)
-        return self._queries.is_live(point, subject_of(self._scope, variable, under))
+        point = point_at(self._graph, before, after)
+        return self._queries.is_live(point, alias_query(self._scope, variable, under))
 
     def is_reachable(self, place: object) -> bool:
         """Whether control can get to a statement. It cannot pass a call that never returns."""
-        return point_at(self._body, place, None).is_live(self._body)
+        return point_at(self._graph, place, None).is_reachable(self._graph)
 
     def may_change(self, place: object, *, under: Under = None) -> Answer[str]:
         """The variables that a call, or any other statement, may have changed when it is over.
 
         Here a `Condition` says that the names in its E and M may all be one another.
         """
-        arcs = passing_arcs(self._body, self.procedure.locate(place))
+        arcs = self._graph.passing_arcs(self.procedure.locate(place))
         changed = self._queries.touched_by(arcs, defined=True)
-        exact = not self._queries.footprint.approximate and not self._queries.by_closures(changed)
+        exact = not self._queries.approximate and not self._queries.by_closures(changed)
         # DE: a definition of one name is a definition of all.
         if isinstance(under, Aliasing):
             changed.update(*map(checked_aliasing(self._scope, under).partners, list(changed)))
@@ -168,16 +177,18 @@ class ProcedureFlow(Displayed):
         if label not in self.procedure.index:
             raise unknown_name("label", label, self.procedure.index, within=self.procedure.name)
         block = self.procedure.index[label]
-        arcs: Sequence[int] = self._body.leaving[block]
+        arcs: Sequence[int] = self._graph.leaving[block]
         if callee is not None:
-            arcs = arcs_into(self.analysis.program, self._body, block, callee)
+            arcs = arcs_into(self.analysis.program, self._graph, block, callee)
         variables = self._queries.touched_by(arcs)
         variables.update(variables_named(self.procedure.blocks[block]))
         if under is not None:
             variables.update(*map(checked_aliasing(self._scope, under).partners, list(variables)))
         return {
-            self._scope.name_of(at): self._queries.across(subject_of(self._scope, at, under), arcs)
-            for at in self.analysis.program.in_order(self.procedure, variables)
+            self._scope.name_of(one): self._queries.across(
+                alias_query(self._scope, one, under), arcs
+            )
+            for one in self.analysis.program.in_order(self.procedure, variables)
         }
 
     def path(
@@ -193,8 +204,8 @@ class ProcedureFlow(Displayed):
         `variable` is the name that the statement uses, if it is not the definition's own.
         """
         source = self._scope[definition.variable]
-        subject = subject_of(self._scope, variable or source, under)
-        return self._queries.path(subject, source, definition.block, self.procedure.locate(to)[0])
+        query = alias_query(self._scope, variable or source, under)
+        return self._queries.path(query, source, definition.block, self.procedure.locate(to)[0])
 
     def actual_callers(self) -> Aliasing:
         """The aliasing that is safe for every call in the program."""
@@ -223,6 +234,20 @@ class ProcedureFlow(Displayed):
         ((block, name),) = calls
         inherited = self.actual_callers() if under is None else checked_aliasing(self._scope, under)
         return Tailored(self, block, self.analysis[name], inherited)
+
+    def alias_verdict(self, first: Name, second: Name) -> AliasPair:
+        """Whether two formals or outer variables may be one, with no change in what is computed."""
+        pair = self._scope[first], self._scope[second]
+        names = self._scope.name_of(pair[0]), self._scope.name_of(pair[1])
+        assumed, shown = (self.analysis.conflicts(assumed=view) for view in (True, False))
+        possible = assumed.between(self.procedure.name, *pair)
+        if possible is None or not possible.harm:
+            return AliasPair(
+                *names, True, assumed.reason(possible) if possible else "neither is written"
+            )
+        if (conflict := shown.between(self.procedure.name, *pair)) and conflict.harm:
+            return AliasPair(*names, False, shown.reason(conflict))
+        return AliasPair(*names, False, assumed.reason(possible), assumed=True)
 
     def layout(self, variables: Iterable[Name] | None = None) -> BitLayout:
         """The bit layout and vectors of REACH, by default for the touched variables."""

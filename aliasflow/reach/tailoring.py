@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import TYPE_CHECKING
 
-from aliasflow.cfg import ENTRY, Call, Variable
-from aliasflow.cfg.display import Displayed
+from aliasflow.cfg import ENTRY, Call, Exit, Variable
 from aliasflow.conditions import Aliasing, Condition
+from aliasflow.dataflow import CallContext
+from aliasflow.display import Displayed
 from aliasflow.reach.answers import Answer, Definition, Summary, Use
-from aliasflow.reach.layout import generating_arcs
+from aliasflow.reach.conflicts import AliasPair
+from aliasflow.reach.queries.layout import generating_arcs
+from aliasflow.reach.witnesses import NamePair
 
 if TYPE_CHECKING:
     from aliasflow.reach.procedure_flow import Name, ProcedureFlow
@@ -20,6 +25,8 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, slots=True)
 class Difference:
     """A use that sees other definitions at one call than it does with no aliasing.
+
+    An exit uses each output. Such a use has the exit's name, as a rule `"return"`, for its block.
 
     >>> from aliasflow import analyze, parse
     >>> text = "proc main()\\n local v\\n c: call p(v, v)\\nend\\n"
@@ -63,8 +70,8 @@ class Tailored(Displayed):
     def condition(self) -> Aliasing:
         """The aliasing that matters: among the callee's formals and what it reaches."""
         name = self.callee.procedure.name
-        footprint = self.callee.analysis.engine.footprint(name)
-        return self.aliasing.restricted(lambda at: at.owner == name or footprint.touches(at))
+        mod_ref = self.callee.analysis.engine.mod_refs[name]
+        return self.aliasing.restricted(lambda one: one.owner == name or mod_ref.touches(one))
 
     def reach(
         self,
@@ -115,37 +122,70 @@ class Tailored(Displayed):
         return self.caller.effects(self.call.label, under=self.inherited, callee=callee)
 
     @cached_property
+    def verdicts(self) -> dict[tuple[Variable, Variable], AliasPair]:
+        """For each pair of the condition that comes from outside the callee, whether it is safe."""
+        outlives = self.callee.analysis.program.scope(self.callee.procedure).outlives
+        pairs = (pair for pair, _ in self.condition.pairs() if all(map(outlives, pair)))
+        return {pair: self.callee.alias_verdict(*pair) for pair in pairs}
+
+    @cached_property
     def differences(self) -> tuple[Difference, ...]:
         """Each use in the callee whose reaching definitions differ from the unaliased case."""
         return tuple(
-            found for found in self._compared if _values(found.unaliased) != _values(found.tailored)
+            compared
+            for compared in self._compared
+            if _values(compared.unaliased) != _values(compared.tailored)
         )
 
     @property
     def exact(self) -> bool:
         """Whether no approximating claim went into `effects` or `differences`."""
         effects_exact = all(summary.exact for summary in self.effects.values())
-        return effects_exact and all(found.tailored.exact for found in self._compared)
+        return effects_exact and all(compared.tailored.exact for compared in self._compared)
 
     @cached_property
     def _compared(self) -> list[Difference]:
-        callee = self.callee
-        name_of = callee.analysis.program.scope(callee.procedure).name_of
+        callee, procedure = self.callee, self.callee.procedure
+        name_of, inside = callee.analysis.program.scope(procedure).name_of, self._defined_inside()
         compared = []
         for index, variable in sorted(self._uses_of_aliases(), key=lambda use: use[0]):
-            block = callee.procedure.blocks[index]
-            unaliased = callee.reach(variable, before=block.label)
-            use = Use(name_of(variable), block.label, block.position)
-            compared.append(Difference(use, unaliased, self.reach(variable, before=block.label)))
+            label, position = procedure.blocks[index].label, procedure.blocks[index].position
+            before = self.reach(variable, before=label)
+            within = [
+                Definition(name_of(one), label, position)
+                for one in inside.get((index, variable), ())
+            ]
+            tailored = Answer([*before, *within], exact=before.exact)
+            use = Use(name_of(variable), label, position)
+            compared.append(Difference(use, callee.reach(variable, before=label), tailored))
+        for end, output in product(map(Exit, callee.exits), self._outputs()):
+            use = Use(name_of(output), end.name, procedure.position)
+            compared.append(
+                Difference(use, callee.reach(output, before=end), self.reach(output, before=end))
+            )
         return compared
+
+    def _outputs(self) -> list[Variable]:
+        aliases = {variable: None for pair in self.verdicts for variable in pair}
+        return [variable for variable in aliases if self.callee.summary(variable).defined]
+
+    def _defined_inside(self) -> dict[tuple[int, Variable], list[Variable]]:
+        """For a call's use, the aliases that the same call may define before it."""
+        witnesses = self.callee.analysis.conflicts(assumed=True).witnesses
+        context, inside = CallContext(self.callee.procedure.name), defaultdict(list)
+        for pair in (pair for pair, verdict in self.verdicts.items() if not verdict.safe):
+            for written, read in (pair, pair[::-1]):
+                for block in witnesses.inside_calls(NamePair(context, written, read)):
+                    inside[block, read].append(written)
+        return inside
 
     def _uses_of_aliases(self) -> Iterator[tuple[int, Variable]]:
         engine, name = self.callee.analysis.engine, self.callee.procedure.name
         aliases = list({variable: None for pair, _ in self.condition.pairs() for variable in pair})
-        body = engine.body(name)
-        using = generating_arcs(aliases, body, engine.effects(name), uses=True)
+        graph = engine.graph(name)
+        using = generating_arcs(aliases, graph, engine.effects(name), uses=True)
         for variable in aliases:
-            for index in {body.arcs[arc].block: None for arc in using[variable]}:
+            for index in {graph.arcs[arc].block: None for arc in using[variable]}:
                 yield index, variable
 
 

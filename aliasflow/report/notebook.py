@@ -1,4 +1,4 @@
-"""Pictures and tables for notebooks. `cfg.display.Displayed` asks for them."""
+"""Pictures and tables for notebooks. `display.Displayed` asks for them."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache, singledispatch
@@ -7,7 +7,6 @@ from typing import Any
 from aliasflow.cfg import InputError, Procedure, Program
 from aliasflow.reach import Answer, BitLayout, ProcedureFlow, Summary, Tailored
 from aliasflow.report import markup
-from aliasflow.report.followed import Followed
 from aliasflow.report.graphs.calls import call_drawing
 from aliasflow.report.graphs.control_flow import bare_drawing, flow_drawing
 from aliasflow.report.graphs.dot import dot_text
@@ -16,6 +15,7 @@ from aliasflow.report.graphs.graphviz import rendered
 from aliasflow.report.queries import role_of
 from aliasflow.report.tables import table_json
 from aliasflow.report.text import counted
+from aliasflow.report.tracked import TrackedVariables
 from aliasflow.tables import Table
 from aliasflow.tables.layouts import layout_tables
 
@@ -88,11 +88,11 @@ def _flow(flow: ProcedureFlow) -> _Parts:
     else:
         yield bare_drawing(flow.procedure, flow.analysis.program)
     yield markup.heading(f"summary of {flow.procedure.name} under ∅")
-    followed = Followed(flow)
-    name_of = followed.queries.scope.name_of
-    yield _summaries(flow, {name_of(at): flow.summary(at) for at in followed.summarised()})
-    if followed.notice:
-        yield markup.note(followed.notice)
+    tracked = TrackedVariables(flow)
+    name_of = tracked.queries.scope.name_of
+    yield _summaries(flow, {name_of(at): flow.summary(at) for at in tracked.summarised()})
+    if tracked.notice:
+        yield markup.note(tracked.notice)
 
 
 @_parts.register

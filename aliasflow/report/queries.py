@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from aliasflow.cfg import UNKNOWN, Position, Role, Variable
-from aliasflow.cfg.blocks import variables_named_in
 from aliasflow.conditions import Aliasing
+from aliasflow.dataflow.tracked_variables import tracked_among
 from aliasflow.reach import Answer, Definition, ProcedureFlow, Summary, Use
 from aliasflow.report.text import heading, styled, table
 
@@ -65,14 +65,20 @@ def listed_summaries(flow: ProcedureFlow, under: Aliasing | None = None) -> List
     Then, as when the procedure leads to code with no source, only those that it names are listed.
     """
     program, procedure = flow.analysis.program, flow.procedure
-    engine = flow.analysis.engine
-    touched, everything = engine.footprint(procedure.name).outer.touched, engine.universe.everything
-    if len(everything) <= MOST_GLOBALS_LISTED or everything - touched:
+    mod_refs = flow.analysis.dataflow.mod_refs
+    touched, everything = mod_refs[procedure.name].touched.outer, mod_refs.globals.everything
+    named = (
+        everything
+        if everything - touched
+        else tracked_among(procedure, everything, MOST_GLOBALS_LISTED)
+    )
+    if named is everything:
         return ListedSummaries(flow.summaries(under=under))
-    named = {at for at in variables_named_in(procedure.blocks) if at.owner is None}
-    outer = program.in_order(procedure, named.union(touched - everything))
+    outer = program.in_order(procedure, [*named, *(touched - everything)])
     name_of = program.scope(procedure).name_of
-    summaries = {name_of(at): flow.summary(at, under=under) for at in (*procedure.formals, *outer)}
+    summaries = {
+        name_of(one): flow.summary(one, under=under) for one in (*procedure.formals, *outer)
+    }
     return ListedSummaries(summaries, len(everything) - len(named))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from aliasflow.cfg import ENTRY
-from aliasflow.reach import Answer, Definition, Tailored
+from aliasflow.reach import Answer, Definition, Tailored, Use
 from aliasflow.report.queries import (
     Json,
     assumed_text,
@@ -19,10 +19,13 @@ from aliasflow.report.text import heading, printable, styled, table
 def tailored_json(tailored: Tailored) -> Json:
     """The condition, the effects and the differences."""
     scope = tailored.callee.analysis.program.scope(tailored.callee.procedure)
-    aliases = [
-        {"variables": [scope.name_of(variable) for variable in pair], "overlap": str(overlap)}
-        for pair, overlap in tailored.condition.pairs()
-    ]
+    aliases = []
+    for pair, overlap in tailored.condition.pairs():
+        verdict = tailored.verdicts.get(pair)
+        judged = {"safe": verdict.safe, "reason": verdict.reason} if verdict else {}
+        aliases.append(
+            {"variables": list(map(scope.name_of, pair)), "overlap": str(overlap), **judged}
+        )
     differences = [
         {
             "variable": found.use.variable,
@@ -52,11 +55,14 @@ def tailored_text(tailored: Tailored) -> Iterator[str]:
     yield heading(f"{caller} calls {callee} under {tailored.condition}", tailored.call.position)
     yield from summaries_text(tailored.caller, tailored.effects)
     yield from assumed_text(tailored.caller.analysis.program.without_source(callee))
+    for pair in tailored.verdicts.values():
+        if not pair.safe:
+            yield printable(f"{pair.first} and {pair.second} are unsafe to alias: {pair.reason}")
     if tailored.differences:
         yield heading(f"uses in {callee} that the aliasing changes")
         rows = [
             (
-                f"{found.use.variable} at {found.use.position._replace(column=0)}",
+                _place(tailored, found.use),
                 _definitions(found.unaliased),
                 _definitions(found.tailored),
             )
@@ -70,6 +76,12 @@ def tailored_text(tailored: Tailored) -> Iterator[str]:
         yield styled(f"{assumed}; see --callers", "dim")
     yield exactness(tailored.exact)
     yield ""
+
+
+def _place(tailored: Tailored, use: Use) -> str:
+    if use.block in tailored.callee.procedure.index:
+        return f"{use.variable} at {use.position._replace(column=0)}"
+    return f"{use.variable} on {use.block}"
 
 
 def _leaves_out_callers(tailored: Tailored) -> bool:

@@ -10,7 +10,7 @@ from aliasflow.effects import side_effects
 from aliasflow.optimize import Observer, run
 from aliasflow.optimize.storage import Cell as Storage
 from aliasflow.optimize.storage import Frame
-from aliasflow.tables.model import Cell, Entry, Table, figure
+from aliasflow.tables.model import Entry, Table, TableCell, figure
 
 _LABEL, _VARIABLE = "1", "x"
 _PRECISE, _WEAK, _UNSAFE = "precise", "too much", "unsafe"
@@ -51,7 +51,7 @@ def _precision_table(
     for example, expected in printed.items():
         modified, verdicts = _verdicts(figure(f"{example}.pas"), list(methods.values()))
         pairs = zip(verdicts, expected, strict=True)
-        cells: list[Entry] = [Cell(found, said) if said else found for found, said in pairs]
+        cells: list[Entry] = [TableCell(found, said) if said else found for found, said in pairs]
         rows.append([f"{example}.pas", "yes" if modified else "no", *cells])
     return Table(name, title, ["program", "x modified", *methods], rows, [_QUESTION, *notes])
 
@@ -95,7 +95,7 @@ def barth_preserves() -> Table:
     for name, expected in printed.items():
         sets = effects[name].mod, effects[name].pre
         found = (" ".join(at.name for at in of if at.type == "integer") for of in sets)
-        rows.append([name, *map(Cell, found, expected)])
+        rows.append([name, *map(TableCell, found, expected)])
     note = "The procedures are those of barth-preserves.pas. Its files are left out of the sets."
     return Table(
         "barth-preserves", "How MOD and PRE combine", ["procedure", "MOD", "PRE"], rows, [note]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from aliasflow.conditions import Condition
 from aliasflow.reach import BitLayout
-from aliasflow.reach.inspection import LayoutArc
+from aliasflow.reach.queries.inspection import LayoutArc
 from aliasflow.tables.model import Table
 
 GROUP = 5

@@ -6,7 +6,7 @@ from importlib.resources import files
 from typing import NamedTuple, TypeAlias
 
 from aliasflow.cfg import Program
-from aliasflow.cfg.display import Displayed
+from aliasflow.display import Displayed
 from aliasflow.frontends import parse
 
 
@@ -17,7 +17,7 @@ class Erratum(NamedTuple):
     reason: str
 
 
-class Cell(NamedTuple):
+class TableCell(NamedTuple):
     """A value that an analysis computed, and the one in print."""
 
     computed: str
@@ -37,13 +37,13 @@ class Cell(NamedTuple):
         return self.differs and self.erratum is not None and self.computed == self.erratum.correct
 
 
-Entry: TypeAlias = str | Cell | list[Cell]
+Entry: TypeAlias = str | TableCell | list[TableCell]
 """What stands in one column of one row: plain text, a cell, or cells written with no gap."""
 
 
-def cells_of(entry: Entry) -> Sequence[Cell]:
+def cells_of(entry: Entry) -> Sequence[TableCell]:
     """The cells in an entry."""
-    return () if isinstance(entry, str) else [entry] if isinstance(entry, Cell) else entry
+    return () if isinstance(entry, str) else [entry] if isinstance(entry, TableCell) else entry
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,7 +77,7 @@ class Table(Displayed):
         """How many differ for no known reason."""
         return sum(not cell.is_misprint for _, cell in self.differences())
 
-    def differences(self) -> Iterator[tuple[str, Cell]]:
+    def differences(self) -> Iterator[tuple[str, TableCell]]:
         """Each cell that differs from the print, with its place."""
         for row in self.rows:
             labels = [entry for entry in row if isinstance(entry, str) and entry]

@@ -4,8 +4,8 @@ import pytest
 
 from aliasflow import analyze, parse
 from aliasflow.checks import check, intents, safe_aliases
+from aliasflow.dataflow import variable_set
 from aliasflow.optimize import Observer
-from aliasflow.reach import wide_sets
 from tests.support.random_programs import EVERYTHING, random_program, random_run
 
 
@@ -173,5 +173,5 @@ def answers(text):
 def test_answers_have_traces_and_do_not_depend_on_how_sets_are_kept(seed, monkeypatch):
     text = random_program(seed, **EVERYTHING)
     plain = answers(text)
-    monkeypatch.setattr(wide_sets, "WIDE", 1)
+    monkeypatch.setattr(variable_set, "WIDE", 1)
     assert answers(text) == plain

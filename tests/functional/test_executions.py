@@ -5,16 +5,15 @@ import pytest
 from aliasflow import Aliasing, ProcedureFlow, analyze, parse
 from aliasflow.cfg import Call, Operation, Variable
 from aliasflow.cfg.expressions import variables_read
+from aliasflow.dataflow import tracked_variables, variable_set
 from aliasflow.functional import (
     BitVectorFramework,
-    following,
     operations_in,
     solve,
     worst_case_calls,
 )
-from aliasflow.functional.universes import evaluated
+from aliasflow.functional.fact_index import evaluated
 from aliasflow.optimize import Observer
-from aliasflow.reach import wide_sets
 from tests.support.random_programs import EVERYTHING, executable_program, random_program, random_run
 
 GARBAGE = 777_001
@@ -249,8 +248,8 @@ def test_facts_hold_in_real_runs_under_other_options(name, options, flows):
 
 @pytest.mark.parametrize("name", ANALYSES)
 def test_facts_hold_in_real_runs_with_too_many_globals_to_carry(name, monkeypatch):
-    monkeypatch.setattr(following, "CARRIED_GLOBALS", 0)
-    monkeypatch.setattr(wide_sets, "WIDE", 1)
+    monkeypatch.setattr(tracked_variables, "MOST_TRACKED", 0)
+    monkeypatch.setattr(variable_set, "WIDE", 1)
     programs = [
         parse(random_program(seed, globals=6, statements=4, **EVERYTHING)) for seed in range(12)
     ]

@@ -239,7 +239,7 @@ def test_a_procedure_too_large_for_one_batch_gives_the_same_answers(monkeypatch)
         return [c.reach(one, after="7", under=Aliased(other)) for one in names for other in names]
 
     whole = everything()
-    monkeypatch.setattr("aliasflow.reach.problems._BITS_IN_A_VECTOR", 1)
+    monkeypatch.setattr("aliasflow.reach.queries.problems._BITS_IN_A_VECTOR", 1)
     assert everything() == whole
 
 

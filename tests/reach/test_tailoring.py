@@ -67,7 +67,7 @@ def test_tailoring_more_calls_solves_nothing_again(monkeypatch):
     main = analyze(parse(CHAIN)).solve()["main"]
     assert main.tailor("shared").differences
     leaf = main.analysis["leaf"]
-    monkeypatch.setattr("aliasflow.reach.vectors.solve", None)
+    monkeypatch.setattr("aliasflow.dataflow.bit_vectors.solve", None)
     tailored = main.tailor("same").tailor("on")
     assert tailored.callee is leaf
     assert tailored.reach("b", before="get") == {Definition("a", "set")}

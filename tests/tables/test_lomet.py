@@ -1,5 +1,5 @@
 from aliasflow.tables import compute
-from aliasflow.tables.model import Cell, Erratum, Table
+from aliasflow.tables.model import Erratum, Table, TableCell
 from tests.support.command_line import aliasflow
 
 
@@ -17,18 +17,20 @@ def test_lomets_tables_match_the_print_but_for_two_bits():
 
 
 def test_a_fault_in_the_engine_would_show_as_mismatches(monkeypatch):
-    monkeypatch.setattr("aliasflow.reach.layout.RR2", lambda names, is_killed: names)
+    monkeypatch.setattr("aliasflow.reach.queries.layout.RR2", lambda names, is_killed: names)
     assert compute("lomet-1")[0].mismatches > 0
 
 
 def test_an_erratum_excuses_only_the_value_that_it_explains():
     erratum = Erratum("1", "because")
-    table = Table("t", "t", ["a", "b"], [[Cell("1", "0", erratum), Cell("2", "0", erratum)]])
+    table = Table(
+        "t", "t", ["a", "b"], [[TableCell("1", "0", erratum), TableCell("2", "0", erratum)]]
+    )
     assert (table.misprints, table.mismatches) == (1, 1)
 
 
 def test_the_command_fails_if_a_cell_mismatches(monkeypatch):
     assert aliasflow("tables", "lomet-2").exit_code == 0
-    monkeypatch.setattr(Cell, "is_misprint", False)
+    monkeypatch.setattr(TableCell, "is_misprint", False)
     result = aliasflow("tables", "lomet-2")
     assert (result.exit_code, "2 mismatches" in result.stdout) == (1, True)

@@ -1,6 +1,4 @@
-"""Side effects and parameter aliases, after sections 8.1 and 8.2 of Khedker, Sanyal and Karkare."""
+"""Another name for `aliasflow.effects.khedker`."""
 
-from aliasflow.effects.book.parameters import ParameterAliases, Represents, binding_graph, pva
-from aliasflow.effects.book.summaries import KillsAndUses, Summaries
-
-__all__ = ["KillsAndUses", "ParameterAliases", "Represents", "Summaries", "binding_graph", "pva"]
+from aliasflow.effects.khedker import *  # noqa: F403
+from aliasflow.effects.khedker import __all__ as __all__

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from aliasflow.cfg import InputError, Notice, Position, Program
-from aliasflow.cfg.drafts import Unit
-from aliasflow.cfg.linking import Linker
+from aliasflow.cfg.building.drafts import Unit
+from aliasflow.cfg.building.linking import Linker
 from aliasflow.frontends.flow.syntax import parse_unit
 from aliasflow.frontends.merging import numbered_name
 from aliasflow.frontends.request import Request

@@ -6,7 +6,7 @@ from importlib.resources import files
 from lark import Lark, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
 from aliasflow.cfg import InputError, Position
-from aliasflow.cfg.drafts import Unit
+from aliasflow.cfg.building.drafts import Unit
 from aliasflow.frontends.flow.actions.declarations import Actions
 from aliasflow.frontends.flow.actions.tokens import CURRENT_FILE
 

@@ -28,7 +28,7 @@ from aliasflow.cfg import (
 )
 from aliasflow.cfg.assembler import Destination
 from aliasflow.cfg.expressions import Selector, subscripts_of, variables_read
-from aliasflow.frontends.pascal.symbols import Routine, new_variable
+from aliasflow.frontends.pascal.symbols import RoutineSymbol, new_variable
 from aliasflow.frontends.pascal.types import Type, is_aggregate, scalar_name
 from aliasflow.frontends.pascal.values import opaque
 
@@ -64,7 +64,7 @@ class Invocation:
 class Body:
     """One routine's code. `position` is that of the statement in hand."""
 
-    def __init__(self, routine: Routine) -> None:
+    def __init__(self, routine: RoutineSymbol) -> None:
         self.routine = routine
         self.code = Assembler()
         self.position = routine.position

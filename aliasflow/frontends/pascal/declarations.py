@@ -27,11 +27,11 @@ from aliasflow.frontends.pascal.expressions import Evaluator
 from aliasflow.frontends.pascal.functions import FUNCTIONS, LIBRARY
 from aliasflow.frontends.pascal.procedures import PROCEDURES
 from aliasflow.frontends.pascal.statements import label_text, translate_body
-from aliasflow.frontends.pascal.symbols import Environment, Routine, new_variable
+from aliasflow.frontends.pascal.symbols import Environment, RoutineSymbol, new_variable
 from aliasflow.frontends.pascal.syntax import parse_tree
 from aliasflow.frontends.pascal.text import Source
 from aliasflow.frontends.pascal.types import Type, scalar_name
-from aliasflow.frontends.pascal.values import Place, Value, opaque
+from aliasflow.frontends.pascal.values import Place, TypedValue, opaque
 
 _EXTERNAL = ("external", "extern", "fortran")
 
@@ -56,7 +56,7 @@ class _Translation:
 
     def program(self, name: Any, parameters: Any, block: Any) -> Program:
         names = self._names
-        main = Routine(str(name or "main"), None, names.position(name or block))
+        main = RoutineSymbol(str(name or "main"), None, names.position(name or block))
         self._procedures[main.name] = None
         self._count_names(main, block)
         with names.opened(main.symbols):
@@ -70,7 +70,7 @@ class _Translation:
         procedures = connect_exits([found for found in self._procedures.values() if found])
         return Program(procedures, names.globals.values(), warnings=names.notices)
 
-    def _count_names(self, main: Routine, block: Any) -> None:
+    def _count_names(self, main: RoutineSymbol, block: Any) -> None:
         self._namesakes[main.name] += 1
         blocks = [block]
         for enclosing in blocks:
@@ -78,7 +78,7 @@ class _Translation:
             self._namesakes.update({str(heading.children[1]) for heading, _ in routines})
             blocks += [body for _, body in routines if body.data == "block"]
 
-    def _define(self, routine: Routine, block: Any) -> None:
+    def _define(self, routine: RoutineSymbol, block: Any) -> None:
         """Read the declarations and the statements of a routine whose scope is open."""
         *parts, compound = block.children
         evaluator = Evaluator(self._names, Body(routine))
@@ -104,11 +104,11 @@ class _Translation:
                     routine.encloses = True
                     self._routine(routine, reader, *part.children)
         for name, symbol in routine.symbols.items():
-            if isinstance(symbol, Routine) and not symbol.defined:
+            if isinstance(symbol, RoutineSymbol) and not symbol.defined:
                 raise InputError(f"'{name}' is declared forward, but has no body", symbol.position)
         self._finish(routine, translate_body(self._names, routine, compound))
 
-    def _variable(self, routine: Routine, name: Token, type: Type) -> None:
+    def _variable(self, routine: RoutineSymbol, name: Token, type: Type) -> None:
         role = Role.LOCAL if routine.host else Role.GLOBAL
         variable = new_variable(str(name), type, role, routine, self._names.position(name))
         self._names.declare(name, Place(variable, type))
@@ -117,10 +117,10 @@ class _Translation:
         elif self._names.globals.setdefault(variable.name, variable) is not variable:
             raise self._names.error(f"'{name}' is declared after it was used", name)
 
-    def _routine(self, host: Routine, reader: TypeReader, heading: Any, body: Any) -> None:
+    def _routine(self, host: RoutineSymbol, reader: TypeReader, heading: Any, body: Any) -> None:
         keyword, name, formals, result = heading.children
         routine = host.symbols.get(name)
-        if isinstance(routine, Routine) and not routine.defined and body.data == "block":
+        if isinstance(routine, RoutineSymbol) and not routine.defined and body.data == "block":
             # As an extension, the heading of a forward routine may be given again.
             if formals or result:
                 again = reader.signature(keyword, formals, result)
@@ -140,10 +140,10 @@ class _Translation:
         elif directive != "forward":
             raise self._names.error(f"the directive '{directive}' is not supported", directive)
 
-    def _heading(self, host: Routine, reader: TypeReader, heading: Any) -> Routine:
+    def _heading(self, host: RoutineSymbol, reader: TypeReader, heading: Any) -> RoutineSymbol:
         names, (keyword, name, formals, result) = self._names, heading.children
         ambiguous = self._namesakes[name] > 1 if host.host else name == host.name
-        routine = Routine(
+        routine = RoutineSymbol(
             f"{host.name}::{name}" if ambiguous else str(name), host, names.position(keyword)
         )
         routine.signature = signature = reader.signature(keyword, formals, result)
@@ -163,7 +163,7 @@ class _Translation:
                 bound = new_variable(str(token), type, Role.LOCAL, routine, names.position(token))
                 routine.bounds.append(bound)
                 routine.locals.append(bound)
-                names.declare(token, Value(bound, type))
+                names.declare(token, TypedValue(bound, type))
         if signature.result is not None:
             # A parameter may have the function's own name.
             spelt, at = name.title() if name in routine.symbols else str(name), names.position(name)
@@ -171,7 +171,7 @@ class _Translation:
         return routine
 
     def _finish(
-        self, routine: Routine, blocks: tuple[Block, ...], *, external: bool = False
+        self, routine: RoutineSymbol, blocks: tuple[Block, ...], *, external: bool = False
     ) -> None:
         host = routine.host
         self._procedures[routine.name] = Procedure(
@@ -207,7 +207,7 @@ def _bound_names(formals: Any) -> list[tuple[Token, Token]]:
     return found
 
 
-def _assumed_blocks(routine: Routine) -> tuple[Block, ...]:
+def _assumed_blocks(routine: RoutineSymbol) -> tuple[Block, ...]:
     """An external routine hands its parameters to code with no source, and sets its result."""
     body, count = Body(routine), len(routine.signature.formals)
 

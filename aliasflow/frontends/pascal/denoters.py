@@ -18,7 +18,7 @@ from aliasflow.frontends.pascal.types import (
     Signature,
     Type,
 )
-from aliasflow.frontends.pascal.values import Value
+from aliasflow.frontends.pascal.values import TypedValue
 
 
 class TypeReader:
@@ -101,7 +101,7 @@ class TypeReader:
     def _enumeration(self, constants: list[Token]) -> Ordinal:
         type = Ordinal(f"enum_{constants[0]}", 0, len(constants) - 1)
         for number, constant in enumerate(constants):
-            self._names.declare(constant, Value(number, type))
+            self._names.declare(constant, TypedValue(number, type))
         return type
 
     def _array(self, children: list[Any], name: str) -> Type:

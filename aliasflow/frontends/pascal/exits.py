@@ -5,13 +5,14 @@ calls are made by name, that is the caller's own. Once a routine has been called
 be any that is still running, so the owner both catches the jump and, if it recurses, passes it on.
 """
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 from aliasflow.cfg import STOP, Call, CallGraph, Exit, Procedure, Target
 from aliasflow.cfg.procedure_values import ProcedureValues
+from aliasflow.fixpoint import SummaryTable, closure
 
 
 def exit_name(owner: str, label: str) -> str:
@@ -47,25 +48,20 @@ class _JumpFlow:
     def __init__(self, procedures: Mapping[str, Procedure]) -> None:
         self._procedures = procedures
         self._values = ProcedureValues(procedures)
-        self._graph = CallGraph(
+        graph = CallGraph(
             {
                 name: [callee for call in procedure.calls for callee, _ in self._callees(call)]
                 for name, procedure in procedures.items()
             }
         )
-        self._below: dict[str, set[str]] = {}
-        self._leaving: dict[str, set[_Jump]] = defaultdict(set)
-        for name, procedure in procedures.items():
-            self._leaving[name].update(_Jump(exit, False) for exit in procedure.exits[1:])
-        pending = {name: None for found in self._graph.components[::-1] for name in found.members}
-        while pending:
-            name, _ = pending.popitem()
-            procedure = procedures[name]
-            arriving = {jump for call in procedure.calls for jump in self._jumps(call)}
-            leaving = {jump for jump in arriving if self._passes_on(procedure, jump)}
-            if not leaving <= self._leaving[name]:
-                self._leaving[name] |= leaving
-                pending.update(dict.fromkeys(self._graph.callers(name)))
+        self._below = cache(lambda owner: set(closure(graph.callees(owner), graph.callees)))
+        self._leaving = SummaryTable(graph, lambda _: set[_Jump](), self._jumps_leaving)
+
+    def _jumps_leaving(self, name: str) -> set[_Jump]:
+        procedure = self._procedures[name]
+        arriving = {jump for call in procedure.calls for jump in self._jumps(call)}
+        own = {_Jump(exit, False) for exit in procedure.exits[1:]}
+        return own | {jump for jump in arriving if self._passes_on(procedure, jump)}
 
     def exits(self, caller: Procedure, call: Call) -> tuple[tuple[str, Target], ...]:
         """Where each jump out of a call goes."""
@@ -101,11 +97,4 @@ class _JumpFlow:
         owner = jump.exit.rpartition(".")[0]
         if not jump.through_value or self._procedures[owner].main:
             return owner != caller.name
-        if owner not in self._below:
-            import networkx as nx
-
-            graph = self._graph
-            self._below[owner] = nx.descendants(graph.graph, owner)
-            if graph.components[graph.rank[owner]].recursive:
-                self._below[owner].add(owner)
-        return caller.name in self._below[owner]
+        return caller.name in self._below(owner)

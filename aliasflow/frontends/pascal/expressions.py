@@ -10,10 +10,10 @@ from aliasflow.cfg import UNKNOWN, Notice, Part, ProcedureValue, Variable
 from aliasflow.frontends.pascal import types
 from aliasflow.frontends.pascal.body import Body, Invocation, Operand
 from aliasflow.frontends.pascal.functions import FUNCTIONS, LIBRARY
-from aliasflow.frontends.pascal.symbols import Environment, Routine, Standard
+from aliasflow.frontends.pascal.symbols import Environment, RoutineSymbol, Standard
 from aliasflow.frontends.pascal.syntax import Node
 from aliasflow.frontends.pascal.types import Array, Field, File, Formal, Pointer, Record, Signature
-from aliasflow.frontends.pascal.values import Place, Value, binary, unary
+from aliasflow.frontends.pascal.values import Place, TypedValue, binary, unary
 
 _LONGEST_NUMBER = 100
 _CHARACTER = re.compile(r"'([ -&(-~]|'')'|#([0-9]{1,3})")
@@ -26,7 +26,7 @@ class Evaluator:
         self.names = names
         self.body = body
 
-    def value(self, node: Any) -> Value:
+    def value(self, node: Any) -> TypedValue:
         """The value of an expression."""
         if isinstance(node, Token):
             return self._named(node, ()) if node.type == "NAME" else _literal(node)
@@ -39,9 +39,9 @@ class Evaluator:
             case "signed":
                 return unary(str(first), self.value(rest[0]))
             case "members":
-                return Value.unknown(types.SET, *map(self.value, rest))
+                return TypedValue.unknown(types.SET, *map(self.value, rest))
             case "range":
-                return Value.unknown(types.SET, self.value(first), self.value(rest[0]))
+                return TypedValue.unknown(types.SET, self.value(first), self.value(rest[0]))
             case "formatted":
                 raise self.names.error("only write and writeln take a field width", rest[0])
         before = len(self.body.pending)
@@ -53,7 +53,7 @@ class Evaluator:
                 call.optional = True
         return value
 
-    def constant(self, node: Any) -> Value:
+    def constant(self, node: Any) -> TypedValue:
         """The value of an expression that reads no variable."""
         value = self.value(node)
         if Operand(value.expression).reads:
@@ -72,7 +72,9 @@ class Evaluator:
             raise self.names.error(f"'{name}' is not a variable", name)
         raise self.names.error("a variable is needed here, not an expression", node)
 
-    def select(self, start: Place | Value, suffixes: Sequence[Any], name: Token) -> Place | Value:
+    def select(
+        self, start: Place | TypedValue, suffixes: Sequence[Any], name: Token
+    ) -> Place | TypedValue:
         """What some subscripts, fields, arrows and argument lists make of a variable or a value."""
         found, before = start, len(self.body.pending)
         for suffix in suffixes:
@@ -90,20 +92,24 @@ class Evaluator:
         return found
 
     def invocation(
-        self, callee: Routine | Place | Value, nodes: Sequence[Any], name: Token, before: int
+        self,
+        callee: RoutineSymbol | Place | TypedValue,
+        nodes: Sequence[Any],
+        name: Token,
+        before: int,
     ) -> tuple[Invocation, Signature]:
         """A call, with its arguments checked. `before` counts the calls pending at its start."""
-        signature = callee.signature if isinstance(callee, Routine) else callee.type
+        signature = callee.signature if isinstance(callee, RoutineSymbol) else callee.type
         assert isinstance(signature, Signature)
         formals = signature.formals
-        if nodes and not formals and not isinstance(callee, Routine):
+        if nodes and not formals and not isinstance(callee, RoutineSymbol):
             operands = [Operand(self.value(node).expression) for node in nodes]
             message = f"'{name}' declares no parameters; its arguments are taken to be values"
             self.names.notices.append(Notice(message, self.names.position(name)))
         else:
             self.check_count(name, nodes, len(formals), len(formals))
             operands = [self._argument(*pair, name) for pair in zip(formals, nodes, strict=True)]
-        target = callee.name if isinstance(callee, Routine) else self._holder(callee, name)
+        target = callee.name if isinstance(callee, RoutineSymbol) else self._holder(callee, name)
         result = None if signature.result is None else self.body.temporary(signature.result)
         return Invocation(target, operands, result, follows_all=before == 0), signature
 
@@ -127,7 +133,7 @@ class Evaluator:
             cause = f"'{name}' takes {wanted} argument{plural}, not {len(nodes)}"
             raise self.names.error(cause, name)
 
-    def converted(self, node: Any, type: types.Type) -> Value:
+    def converted(self, node: Any, type: types.Type) -> TypedValue:
         """The value of an expression that is to be stored in a variable of some type."""
         if isinstance(type, Signature):
             return self._routine_value(node, type)
@@ -136,28 +142,28 @@ class Evaluator:
         pointers = isinstance(type, Pointer) or isinstance(value.type, Pointer)
         if pointers and value.type != types.NIL:
             self._check_same_type(value.type, type, node)
-        return Value(value.stored_as(type), type, value.depth)
+        return TypedValue(value.stored_as(type), type, value.depth)
 
-    def _named(self, name: Token, suffixes: Sequence[Any]) -> Value:
+    def _named(self, name: Token, suffixes: Sequence[Any]) -> TypedValue:
         found = self.designated(name, suffixes)
         return found.value if isinstance(found, Place) else found
 
-    def designated(self, name: Token, suffixes: Sequence[Any]) -> Place | Value:
+    def designated(self, name: Token, suffixes: Sequence[Any]) -> Place | TypedValue:
         """What a name and its suffixes mean. They may start with the call of a function."""
         symbol, before = self.names.lookup(name), len(self.body.pending)
         listed = bool(suffixes) and suffixes[0].data == "arguments"
         nodes: Sequence[Any] = suffixes[0].children if listed else ()
-        found: Place | Value
-        if isinstance(symbol, Routine) or (
+        found: Place | TypedValue
+        if isinstance(symbol, RoutineSymbol) or (
             isinstance(symbol, Place) and isinstance(symbol.type, Signature)
         ):
             found = self._result(self.invocation(symbol, nodes, name, before), name)
-        elif isinstance(symbol, Place | Value):
+        elif isinstance(symbol, Place | TypedValue):
             found, listed = symbol, False
         elif isinstance(symbol, Standard):
             found = self._standard(name, nodes)
         elif len(nodes) == 1 and isinstance(symbol, types.Ordinal | types.Plain):
-            found = Value.unknown(symbol, self.value(nodes[0]))
+            found = TypedValue.unknown(symbol, self.value(nodes[0]))
         else:
             hint = "; a cast to it is not supported" if nodes else ", not a value"
             raise self.names.error(f"'{name}' is a type{hint}", name)
@@ -170,25 +176,25 @@ class Evaluator:
         self.body.pending.append(invocation)
         return Place(invocation.result, signature.result)
 
-    def _standard(self, name: Token, nodes: Sequence[Any]) -> Value:
+    def _standard(self, name: Token, nodes: Sequence[Any]) -> TypedValue:
         if name in LIBRARY:
             return self._result(self.library_call(name, nodes), name).value
         if name not in FUNCTIONS:
             raise self.names.error(f"'{name}' is a procedure, so it has no value", name)
         if not nodes and name in ("eof", "eoln"):
-            return Value.unknown(types.BOOLEAN, self.names.standard_file("input").value)
+            return TypedValue.unknown(types.BOOLEAN, self.names.standard_file("input").value)
         least, most, function = FUNCTIONS[name]
         self.check_count(name, nodes, least, most)
         return function(*map(self.value, nodes))
 
-    def _element(self, array: Place | Value, node: Any) -> Place | Value:
+    def _element(self, array: Place | TypedValue, node: Any) -> Place | TypedValue:
         if not isinstance(array.type, Array):
             raise self.names.error("this subscript is applied to what is not an array", node)
-        if isinstance(array, Value):
-            return Value.unknown(array.type.element, array, self.value(node))
+        if isinstance(array, TypedValue):
+            return TypedValue.unknown(array.type.element, array, self.value(node))
         return array.element(self.value(node), array.type.element)
 
-    def _component(self, whole: Place | Value, suffix: Node, name: Token) -> Place:
+    def _component(self, whole: Place | TypedValue, suffix: Node, name: Token) -> Place:
         type = whole.type
         if isinstance(whole, Place) and suffix.data == "arrow" and isinstance(type, File):
             return whole.component("buffer", Field(type.element, in_variant=False))
@@ -217,15 +223,15 @@ class Evaluator:
             cause = f"this has type {_spelt(given)}, where {_spelt(wanted)} is needed"
             raise self.names.error(cause, node)
 
-    def _routine_value(self, node: Any, wanted: Signature) -> Value:
+    def _routine_value(self, node: Any, wanted: Signature) -> TypedValue:
         if isinstance(node, Token) and node.type == "NIL":
-            return Value.unknown(wanted)
+            return TypedValue.unknown(wanted)
         if isinstance(node, Token) or node.data != "designator":
             raise self.names.error("the name of a procedure or function is needed here", node)
         name, *suffixes = node.children
         symbol = self.names.lookup(name)
-        if isinstance(symbol, Routine) and not suffixes:
-            value = Value(ProcedureValue(symbol.name), symbol.signature)
+        if isinstance(symbol, RoutineSymbol) and not suffixes:
+            value = TypedValue(ProcedureValue(symbol.name), symbol.signature)
         elif isinstance(symbol, Standard):
             cause = f"the standard routine '{name}' cannot be passed; wrap it in one of your own"
             raise self.names.error(cause, name)
@@ -239,7 +245,7 @@ class Evaluator:
         self._check_same_type(given, wanted, node)
         return value
 
-    def _holder(self, callee: Place | Value, name: Token) -> Variable:
+    def _holder(self, callee: Place | TypedValue, name: Token) -> Variable:
         """The variable that holds the routine which is to be called."""
         if not isinstance(callee, Place) or callee.selectors:
             cause = "a call of an element or a field is not supported; assign it to a variable"
@@ -259,14 +265,14 @@ def _spelt(type: types.Type) -> str:
     return (types.scalar_name(type) if isinstance(type, Signature) else None) or type.name
 
 
-def _literal(token: Token) -> Value:
+def _literal(token: Token) -> TypedValue:
     if token.type == "INTEGER":
         digits = token.lstrip("$0") or "0"
         if len(digits) > _LONGEST_NUMBER:
-            return Value.unknown(types.INTEGER)
-        return Value.integer(int(digits, 16 if token[0] == "$" else 10))
+            return TypedValue.unknown(types.INTEGER)
+        return TypedValue.integer(int(digits, 16 if token[0] == "$" else 10))
     if token.type != "STRING":
-        return Value.unknown(types.REAL if token.type == "REAL" else types.NIL)
+        return TypedValue.unknown(types.REAL if token.type == "REAL" else types.NIL)
     if character := _CHARACTER.fullmatch(token):
-        return Value(ord(character[1][0]) if character[1] else int(character[2]), types.CHAR)
-    return Value.unknown(types.CHAR if len(token) == len("'x'") else types.STRING)
+        return TypedValue(ord(character[1][0]) if character[1] else int(character[2]), types.CHAR)
+    return TypedValue.unknown(types.CHAR if len(token) == len("'x'") else types.STRING)

@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from aliasflow.frontends.pascal.types import BOOLEAN, CHAR, INTEGER, REAL, STRING, Ordinal, Type
-from aliasflow.frontends.pascal.values import Value, binary, successor
+from aliasflow.frontends.pascal.values import TypedValue, binary, successor
 
 
 class Function(NamedTuple):
@@ -13,23 +13,25 @@ class Function(NamedTuple):
 
     least: int
     most: int | None
-    result: Callable[..., Value]
+    result: Callable[..., TypedValue]
 
 
 def _gives(type: Type, least: int = 1, most: int | None = 1) -> Function:
-    return Function(least, most, partial(Value.unknown, type))
+    return Function(least, most, partial(TypedValue.unknown, type))
 
 
-def _renumbered(type: Type, operand: Value) -> Value:
-    return Value(operand.stored_as(type), type, operand.depth)
+def _renumbered(type: Type, operand: TypedValue) -> TypedValue:
+    return TypedValue(operand.stored_as(type), type, operand.depth)
 
 
-def _odd(operand: Value) -> Value:
-    return binary("=", binary("mod", operand, Value(2, INTEGER)), Value(1, INTEGER))
+def _odd(operand: TypedValue) -> TypedValue:
+    return binary("=", binary("mod", operand, TypedValue(2, INTEGER)), TypedValue(1, INTEGER))
 
 
-def _same_type(operand: Value) -> Value:
-    return Value.unknown(INTEGER if isinstance(operand.type, Ordinal) else operand.type, operand)
+def _same_type(operand: TypedValue) -> TypedValue:
+    return TypedValue.unknown(
+        INTEGER if isinstance(operand.type, Ordinal) else operand.type, operand
+    )
 
 
 FUNCTIONS = {

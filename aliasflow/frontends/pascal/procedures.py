@@ -10,7 +10,7 @@ from aliasflow.cfg import RETURN, STOP, Assign, Primitive, Variable
 from aliasflow.frontends.pascal.body import Body, Operand
 from aliasflow.frontends.pascal.expressions import Evaluator, item_parts
 from aliasflow.frontends.pascal.types import INTEGER, File, Pointer
-from aliasflow.frontends.pascal.values import Place, Value, binary, successor
+from aliasflow.frontends.pascal.values import Place, TypedValue, binary, successor
 
 
 class StandardProcedure(NamedTuple):
@@ -24,7 +24,7 @@ class StandardProcedure(NamedTuple):
 def _effects(
     body: Body,
     *,
-    reads: Iterable[Value] = (),
+    reads: Iterable[TypedValue] = (),
     sets: Sequence[Place] = (),
     changes: Sequence[Place] = (),
 ) -> None:
@@ -78,7 +78,7 @@ def _write(evaluator: Evaluator, name: Token, nodes: Sequence[Any]) -> None:
             _effects(body, reads=written, changes=[file])
             body.pending, written = pending, [file.value]
         settled = body.settle(*(Operand(at.expression) for at in (file.value, *values)))
-        written += [Value(operand.expression, INTEGER) for operand in settled]
+        written += [TypedValue(operand.expression, INTEGER) for operand in settled]
     _effects(body, reads=written, changes=[file])
 
 
@@ -92,7 +92,7 @@ def _on_file(evaluator: Evaluator, name: Token, nodes: Sequence[Any], *, reads: 
     _effects(evaluator.body, reads=read, changes=[file])
 
 
-def _heap_of(evaluator: Evaluator, pointer: Place | Value, name: Token) -> Place:
+def _heap_of(evaluator: Evaluator, pointer: Place | TypedValue, name: Token) -> Place:
     if not isinstance(pointer.type, Pointer):
         raise evaluator.names.error(f"'{name}' needs a pointer", name)
     return Place(evaluator.names.heap(pointer.type), pointer.type.domain)

@@ -29,9 +29,9 @@ from aliasflow.frontends.pascal.exits import exit_name
 from aliasflow.frontends.pascal.expressions import Evaluator
 from aliasflow.frontends.pascal.functions import LIBRARY
 from aliasflow.frontends.pascal.procedures import PROCEDURES
-from aliasflow.frontends.pascal.symbols import Environment, Routine, Standard, Symbol
+from aliasflow.frontends.pascal.symbols import Environment, RoutineSymbol, Standard, Symbol
 from aliasflow.frontends.pascal.types import Ordinal, Record, Signature
-from aliasflow.frontends.pascal.values import Place, Value, binary, opaque, successor
+from aliasflow.frontends.pascal.values import Place, TypedValue, binary, opaque, successor
 
 _SUBSCRIPT = types.Plain("subscript")  # an ordinal, or a pointer into the heap
 
@@ -43,7 +43,7 @@ def label_text(token: Token) -> str:
     return (token.lstrip("0") or "0") if token.type == "INTEGER" else str(token)
 
 
-def translate_body(names: Environment, routine: Routine, compound: Any) -> tuple[Block, ...]:
+def translate_body(names: Environment, routine: RoutineSymbol, compound: Any) -> tuple[Block, ...]:
     """The blocks of a routine. A call has no target yet for the exits of its callee."""
     body = Body(routine)
     for bound in routine.bounds:
@@ -108,7 +108,7 @@ class _Statements:
         value = self._evaluator.converted(expression, place.type)
         if isinstance(value.expression, ProcedureValue):
             routine = self._names.lookup(expression.children[0])
-            if isinstance(routine, Routine) and routine.host and routine.host.host:
+            if isinstance(routine, RoutineSymbol) and routine.host and routine.host.host:
                 raise self._names.error("a nested routine cannot be stored", expression)
         operands = Operand(place.reference, located=True), Operand(value.expression)
         destination, stored = self._body.settle(*operands)
@@ -117,7 +117,7 @@ class _Statements:
     def _destination(self, designator: Any) -> Place:
         name, *suffixes = designator.children
         symbol = self._names.lookup(name)
-        if not isinstance(symbol, Routine) or symbol.signature.result is None:
+        if not isinstance(symbol, RoutineSymbol) or symbol.signature.result is None:
             return self._evaluator.place(designator)
         if symbol not in self._body.routine.chain():
             raise self._names.error(f"the result of '{name}' can be set only within it", name)
@@ -142,7 +142,7 @@ class _Statements:
             return
         if isinstance(symbol, Standard) and name in LIBRARY:
             invocation, _ = self._evaluator.library_call(name, nodes)
-        elif isinstance(symbol, Routine) or (
+        elif isinstance(symbol, RoutineSymbol) or (
             isinstance(symbol, Place) and isinstance(symbol.type, Signature)
         ):
             invocation, _ = self._evaluator.invocation(symbol, nodes, name, 0)
@@ -151,7 +151,7 @@ class _Statements:
         invocation.operands = self._body.settle(*invocation.operands)
         self._body.call(invocation)
 
-    def _settled(self, *nodes: Any) -> list[Value]:
+    def _settled(self, *nodes: Any) -> list[TypedValue]:
         """The values of some expressions, once their functions have been called."""
         values = [self._evaluator.value(node) for node in nodes]
         operands = self._body.settle(*(Operand(value.expression) for value in values))
@@ -183,7 +183,9 @@ class _Statements:
 
     def _case(self, keyword: Token, expression: Any, *arms: Any) -> None:
         (selector,) = self._settled(expression)
-        selector = Value(self._body.snapshot(selector.expression, selector.type), selector.type)
+        selector = TypedValue(
+            self._body.snapshot(selector.expression, selector.type), selector.type
+        )
         default = arms[-1].children if arms and arms[-1].data == "default" else None
         arms = arms if default is None else arms[:-1]
         starts, done = [Mark() for _ in arms], Mark()
@@ -205,7 +207,7 @@ class _Statements:
         self._sequence([node for node in default or () if not isinstance(node, Token)])
         self._code.place(done)
 
-    def _choice(self, node: Any) -> tuple[Value, Value]:
+    def _choice(self, node: Any) -> tuple[TypedValue, TypedValue]:
         ends = node.children if getattr(node, "data", None) == "range" else [node]
         values = [self._evaluator.constant(end) for end in ends]
         return values[0], values[-1]
@@ -240,7 +242,7 @@ class _Statements:
         if not isinstance(control, Place) or not isinstance(control.type, Ordinal | types.Plain):
             raise self._names.error(f"'{name}' is not an ordinal variable", name)
         first, last = self._settled(start, end)
-        last = Value(self._body.snapshot(last.expression, last.type), last.type)
+        last = TypedValue(self._body.snapshot(last.expression, last.type), last.type)
         step, before = (1, "<") if direction == "to" else (-1, ">")
         top, again, done = Mark(), Mark(), Mark()
         entered = binary(f"{before}=", first, last)
@@ -281,7 +283,7 @@ class _Statements:
         return replace(place, selectors=tuple(map(fixed, selectors)), depth=0)
 
 
-def _matches(selector: Value, ranges: list[tuple[Value, Value]]) -> Expression:
+def _matches(selector: TypedValue, ranges: list[tuple[TypedValue, TypedValue]]) -> Expression:
     tests = [
         binary("=", selector, low)
         if low is high
@@ -291,7 +293,7 @@ def _matches(selector: Value, ranges: list[tuple[Value, Value]]) -> Expression:
     return reduce(lambda left, right: binary("or", left, right), tests).expression
 
 
-def _covers(type: types.Type, ranges: list[tuple[Value, Value]]) -> bool:
+def _covers(type: types.Type, ranges: list[tuple[TypedValue, TypedValue]]) -> bool:
     """Whether the labels of a case statement take in every value of an enumerated type."""
     # An integer may stray out of its subrange where the compiler does not check.
     if not isinstance(type, Ordinal) or type.high is None or type.name in ("integer", "char"):

@@ -17,7 +17,7 @@ from aliasflow.frontends.pascal.dialects import FOREIGN_NAMES, unsupported
 from aliasflow.frontends.pascal.syntax import Node, position_of
 from aliasflow.frontends.pascal.text import Source
 from aliasflow.frontends.pascal.types import Array, Ordinal, Pointer, Signature, Type
-from aliasflow.frontends.pascal.values import Place, Value
+from aliasflow.frontends.pascal.values import Place, TypedValue
 
 
 class Standard(NamedTuple):
@@ -27,12 +27,12 @@ class Standard(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class Routine:
+class RoutineSymbol:
     """A procedure, a function or the program, while it is being read."""
 
     name: str
     """Its name in the model, which no other routine has."""
-    host: Routine | None
+    host: RoutineSymbol | None
     position: Position
     signature: Signature = field(default_factory=Signature)
     formals: list[Variable] = field(default_factory=list)
@@ -46,26 +46,26 @@ class Routine:
     encloses: bool = False
     defined: bool = False
 
-    def chain(self) -> Iterator[Routine]:
+    def chain(self) -> Iterator[RoutineSymbol]:
         """Itself, and the routines around it from the inside out."""
-        routine: Routine | None = self
+        routine: RoutineSymbol | None = self
         while routine is not None:
             yield routine
             routine = routine.host
 
 
 # A constant is a Value. A variable, or a field that `with` opened, is a Place.
-Symbol: TypeAlias = Value | Place | Routine | Standard | Type
+Symbol: TypeAlias = TypedValue | Place | RoutineSymbol | Standard | Type
 
 _PREDEFINED: dict[str, Symbol] = {
     **dict.fromkeys(["integer", "longint"], types.INTEGER),
     "boolean": types.BOOLEAN,
     "char": types.CHAR,
     "text": types.TEXT,
-    "false": Value(0, types.BOOLEAN),
-    "true": Value(1, types.BOOLEAN),
-    "maxint": Value.unknown(types.INTEGER),
-    "pi": Value.unknown(types.REAL),
+    "false": TypedValue(0, types.BOOLEAN),
+    "true": TypedValue(1, types.BOOLEAN),
+    "maxint": TypedValue.unknown(types.INTEGER),
+    "pi": TypedValue.unknown(types.REAL),
     **dict.fromkeys(["real", "single", "double", "extended"], types.REAL),
     **dict.fromkeys(["string", "alfa"], types.STRING),
     **dict.fromkeys(
@@ -146,7 +146,7 @@ class Environment:
         return self.globals[name]
 
 
-def new_variable(name: str, type: Type, role: Role, owner: Routine, at: Position) -> Variable:
+def new_variable(name: str, type: Type, role: Role, owner: RoutineSymbol, at: Position) -> Variable:
     """A variable of the model."""
     shape: tuple[Dimension, ...] = ()
     # Pascal's last subscript varies fastest, so only one dimension fits the model's layout.

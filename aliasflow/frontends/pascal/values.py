@@ -22,7 +22,7 @@ def opaque(*expressions: Expression) -> Operation:
 
 
 @dataclass(frozen=True, slots=True)
-class Value:
+class TypedValue:
     """An expression with its type. It is more than a copy or `opaque` only for an ordinal."""
 
     expression: Expression
@@ -30,15 +30,15 @@ class Value:
     depth: int = 0
 
     @staticmethod
-    def unknown(type: Type, *operands: Value) -> Value:
+    def unknown(type: Type, *operands: TypedValue) -> TypedValue:
         """The result of an operation that is not followed."""
-        return Value(opaque(*[operand.expression for operand in operands]), type, 1)
+        return TypedValue(opaque(*[operand.expression for operand in operands]), type, 1)
 
     @staticmethod
-    def integer(number: int, type: Type = INTEGER) -> Value:
+    def integer(number: int, type: Type = INTEGER) -> TypedValue:
         """A constant, which is unknown if the language's integers cannot hold it."""
         fits = abs(number).bit_length() < (PASCAL.integer_bits or 0)
-        return Value(number, type) if fits else Value.unknown(type)
+        return TypedValue(number, type) if fits else TypedValue.unknown(type)
 
     @property
     def constant(self) -> int | None:
@@ -68,13 +68,13 @@ class Place:
         return Part(self.variable, self.selectors) if self.selectors else self.variable
 
     @property
-    def value(self) -> Value:
+    def value(self) -> TypedValue:
         """What it holds."""
         if self.depth > _DEPTH:
-            return Value(opaque(self.reference), self.type, 1)
-        return Value(self.reference, self.type, self.depth + 1)
+            return TypedValue(opaque(self.reference), self.type, 1)
+        return TypedValue(self.reference, self.type, self.depth + 1)
 
-    def element(self, subscript: Value, type: Type) -> Place:
+    def element(self, subscript: TypedValue, type: Type) -> Place:
         """An element of an array, or of the heap."""
         if self.in_variant:
             earlier = subscripts_of(Part(self.variable, self.selectors[-1:]))
@@ -92,48 +92,50 @@ class Place:
         return Place(self.variable, field.type, selectors, self.depth, field.in_variant)
 
 
-def unary(operator: str, operand: Value) -> Value:
+def unary(operator: str, operand: TypedValue) -> TypedValue:
     """A sign, or `not`."""
     if not _have_type("boolean" if operator == "not" else "integer", operand):
-        return Value.unknown(operand.type, operand)
+        return TypedValue.unknown(operand.type, operand)
     return _apply(operator, BOOLEAN if operator == "not" else INTEGER, operand)
 
 
-def binary(operator: str, left: Value, right: Value) -> Value:
+def binary(operator: str, left: TypedValue, right: TypedValue) -> TypedValue:
     """Any of Pascal's binary operators."""
     if operator in _COMPARISONS or operator == "in":
         if operator != "in" and _have_type(left.type.name, left, right):
             return _apply(_COMPARISONS[operator], BOOLEAN, left, right)
-        return Value.unknown(BOOLEAN, left, right)
+        return TypedValue.unknown(BOOLEAN, left, right)
     if operator in _ARITHMETIC and _have_type("integer", left, right):
         return _apply(_ARITHMETIC[operator], INTEGER, left, right)
     if operator in ("and", "or") and _have_type("boolean", left, right):
         return _apply(operator, BOOLEAN, left, right)
     real = operator == "/" or right.type == REAL
-    return Value.unknown(REAL if real else left.type, left, right)
+    return TypedValue.unknown(REAL if real else left.type, left, right)
 
 
-def successor(operand: Value, step: int) -> Value:
+def successor(operand: TypedValue, step: int) -> TypedValue:
     """`succ` for a step of 1, and `pred` for -1."""
     if not isinstance(operand.type, Ordinal):
-        return Value.unknown(operand.type, operand)
-    return _apply("+" if step > 0 else "-", Ordinal(operand.type.name), operand, Value(1, INTEGER))
+        return TypedValue.unknown(operand.type, operand)
+    return _apply(
+        "+" if step > 0 else "-", Ordinal(operand.type.name), operand, TypedValue(1, INTEGER)
+    )
 
 
-def _have_type(name: str, *operands: Value) -> bool:
+def _have_type(name: str, *operands: TypedValue) -> bool:
     return all(isinstance(at.type, Ordinal) and at.type.name == name for at in operands)
 
 
-def _apply(operator: str, type: Type, *operands: Value) -> Value:
+def _apply(operator: str, type: Type, *operands: TypedValue) -> TypedValue:
     constants = [operand.expression for operand in operands if isinstance(operand.expression, int)]
     if len(constants) == len(operands):
         try:
             function = UNARY[operator] if len(operands) == 1 else BINARY[operator]
-            return Value.integer(function(*constants), type)
+            return TypedValue.integer(function(*constants), type)
         except ZeroDivisionError:
-            return Value.unknown(type)
+            return TypedValue.unknown(type)
     depth = 1 + max(operand.depth for operand in operands)
     unknown = any(getattr(at.expression, "operator", None) == OPAQUE for at in operands)
     if unknown or depth > _DEPTH:
-        return Value.unknown(type, *operands)
-    return Value(Operation(operator, tuple([at.expression for at in operands])), type, depth)
+        return TypedValue.unknown(type, *operands)
+    return TypedValue(Operation(operator, tuple([at.expression for at in operands])), type, depth)

@@ -32,7 +32,7 @@ class _Macro(NamedTuple):
     trims_arguments: bool = False
 
 
-class Following(Protocol):
+class NextLines(Protocol):
     """The lines after the one in hand. A macro's arguments may go on into them."""
 
     def peek(self) -> str | None:
@@ -85,7 +85,7 @@ class Macros:
             if (macro := self._pushed[name].pop()) is not None:
                 self.table[name] = macro
 
-    def expand(self, text: str, position: Position, following: Following | None = None) -> str:
+    def expand(self, text: str, position: Position, following: NextLines | None = None) -> str:
         """A line with its macros replaced. With no `following` lines, it is a directive's."""
         if following is not None and self.table.keys().isdisjoint(_NAME.findall(text)):
             return text.replace(COMMENT, "")
@@ -105,7 +105,7 @@ class _Expansion:
     """Scans one line. A name ends where its source does, but a quote or a call goes on."""
 
     def __init__(
-        self, macros: Macros, text: str, position: Position, following: Following | None
+        self, macros: Macros, text: str, position: Position, following: NextLines | None
     ) -> None:
         self._macros, self._position, self._following = macros, position, following
         self._sources = [_Source(text)]

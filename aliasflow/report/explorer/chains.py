@@ -32,12 +32,12 @@ class Chains:
     def __init__(self, statements: Statements) -> None:
         self._statements = statements
         self._flow = flow = statements.flow
-        self._footprint = flow.analysis.engine.footprint(flow.procedure.name)
+        self._mod_ref = flow.analysis.engine.mod_refs[flow.procedure.name]
         self._links = 0
         # Calls that differ in their aliasing still agree on the condition of most variables.
         self._seen = cache(self._find_seen)
         self._summary = cache(lambda name, under: summary_code(flow.summary(name, under=under)))
-        self._summarised = list(map(statements.scope.name_of, statements.followed.summarised()))
+        self._summarised = list(map(statements.scope.name_of, statements.tracked.summarised()))
         self.sets = Numbering[_Seen]()
         self.unaliased = [self._seen(use, UNALIASED) for use in statements.uses]
         """For each use, the number of the set that it sees."""
@@ -65,7 +65,7 @@ class Chains:
         return Condition(whole.aliased, whole.interferes, possible)
 
     def _matters(self, variable: Variable) -> bool:
-        return variable.owner == self._flow.procedure.name or self._footprint.touches(variable)
+        return variable.owner == self._flow.procedure.name or self._mod_ref.touches(variable)
 
     def _find_seen(self, use: Fact, under: Condition) -> int:
         statements = self._statements

@@ -103,12 +103,12 @@ def _tied(
         if stretch.start <= _point(statement.position) < stretch.end
     )[::-1]
     # A function call is a statement of its own, within the text of the one that needs its value.
-    unfinished, sentence = [_Names(statements, ON_ENTRY)], None
+    unfinished, sentence = [_Spellings(statements, ON_ENTRY)], None
     for word in words[bisect_left(words, stretch.start) : bisect_left(words, stretch.end)]:
         while starts and starts[-1][0] < (word.line, word.end):
-            names = _Names(statements, starts.pop()[1])
+            names = _Spellings(statements, starts.pop()[1])
             within = names.only_calls and word.sentence == sentence
-            unfinished = [*unfinished[-_Names.DEEPEST :], names] if within else [names]
+            unfinished = [*unfinished[-_Spellings.DEEPEST :], names] if within else [names]
             sentence = word.sentence
         for names in reversed(unfinished):
             if (name := names.variable(word)) or names.is_callee(word):
@@ -116,7 +116,7 @@ def _tied(
                 break
 
 
-class _Names:
+class _Spellings:
     """What the words of one statement can mean."""
 
     DEEPEST = 16

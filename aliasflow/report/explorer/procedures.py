@@ -32,7 +32,7 @@ class ProcedurePage:
             "name": printable(procedure.name),
             "formals": [printable(formal.name) for formal in formals],
             "place": self._files.place(procedure.position),
-            "notice": statements.followed.notice,
+            "notice": statements.tracked.notice,
             "returns": bool(self._flow.exits),
             "statements": [self._statement(number) for number in range(len(statements.all))],
             "stretches": [self._stretch(stretch) for stretch in stretches],
@@ -75,7 +75,7 @@ class ProcedurePage:
             chains = Chains(self._statements)
             number_of = cache(lambda aliasing: numbers[chains.differences(aliasing)])
             choices = [number_of(call.aliasing) for call in calls]
-            worst_case = number_of(self._statements.followed.worst_case())
+            worst_case = number_of(self._statements.tracked.worst_case())
         except InputError as error:
             self.warnings.append(Notice(f"{error.message}; it has no marks", error.position))
             return {"omitted": printable(error.message), "summaries": self._summaries()}
@@ -96,11 +96,11 @@ class ProcedurePage:
         }
 
     def _summaries(self) -> list[list[object]]:
-        names = map(self._statements.scope.name_of, self._statements.followed.summarised())
+        names = map(self._statements.scope.name_of, self._statements.tracked.summarised())
         return [[self._variables[name], summary_code(self._flow.summary(name))] for name in names]
 
     def _matrix(self) -> Json:
-        matrix = safe_aliases(self._flow, outer=self._statements.followed.outer)
+        matrix = safe_aliases(self._flow, outer=self._statements.tracked.outer)
         reasons = Numbering[str]()
         place = {name: index for index, name in enumerate(matrix.names)}
         pairs = [

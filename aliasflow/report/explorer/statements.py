@@ -6,7 +6,7 @@ from typing import Generic, NamedTuple, TypeVar
 from aliasflow.cfg import ENTRY, Block, Call, Label, Position, Role, Variable
 from aliasflow.cfg.blocks import variables_named_in
 from aliasflow.reach import ProcedureFlow
-from aliasflow.report.followed import Followed
+from aliasflow.report.tracked import TrackedVariables
 
 _Key = TypeVar("_Key", bound=Hashable)
 
@@ -26,7 +26,7 @@ class Numbering(dict[_Key, int], Generic[_Key]):
         return self.setdefault(key, len(self))
 
 
-class Statement(NamedTuple):
+class ShownStatement(NamedTuple):
     """The blocks that a front end made at one place."""
 
     position: Position
@@ -42,10 +42,10 @@ class Statements:
 
     def __init__(self, flow: ProcedureFlow) -> None:
         self.flow = flow
-        self.followed = Followed(flow)
+        self.tracked = TrackedVariables(flow)
         self.scope = flow.analysis.program.scope(flow.procedure)
         start = flow.procedure.position
-        self.all = [Statement(start, []), Statement(start, [])]
+        self.all = [ShownStatement(start, []), ShownStatement(start, [])]
         self.number_of: dict[Label, int] = {ENTRY: ON_ENTRY}
         self.definitions = Numbering[Fact]()
         self.uses: dict[Fact, list[Label]] = {}
@@ -55,14 +55,14 @@ class Statements:
             position = block.position if block.position.line else start
             if position not in at_position:
                 at_position[position] = len(self.all)
-                self.all.append(Statement(position, []))
+                self.all.append(ShownStatement(position, []))
             self._add(block, at_position[position])
         self._add_ends()
 
     def _add(self, block: Block, number: int) -> None:
         self.all[number].blocks.append(block)
         self.number_of[block.label] = number
-        for name, effect in self.followed.effects(block).items():
+        for name, effect in self.tracked.effects(block).items():
             if effect.defined:
                 self.definitions.add((number, name))
             if effect.used:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from aliasflow.cfg import NOWHERE, Procedure, Program, Variable
-from aliasflow.effects.book import binding_graph
+from aliasflow.effects.khedker import binding_graph
 from aliasflow.fixpoint import closure
 from aliasflow.reach import Analysis, ProcedureFlow, Tailored
 from aliasflow.report.graphs.drawing import Drawing, Edge, Node

@@ -19,11 +19,11 @@ from aliasflow.cfg.blocks import all_targets, variables_named
 from aliasflow.conditions import Condition
 from aliasflow.frontends.flow import statement_text
 from aliasflow.reach import Answer, Definition, ProcedureFlow
-from aliasflow.reach.places import Point, passing_arcs
-from aliasflow.reach.problems import Problem
-from aliasflow.reach.subjects import subject_of
-from aliasflow.report.followed import Followed
+from aliasflow.reach.queries.alias_query import alias_query
+from aliasflow.reach.queries.problems import Problem
+from aliasflow.reach.queries.program_point import ProgramPoint
 from aliasflow.report.graphs.drawing import Drawing, Edge, Node, Reaching
+from aliasflow.report.tracked import TrackedVariables
 
 # With more variables than this, every set on every arc would bury the graph.
 FEW_VARIABLES = 4
@@ -81,11 +81,11 @@ class _Arcs:
     ) -> None:
         self._flow = flow
         self._condition_on = condition_on
-        self._followed = followed = Followed(flow, variables)
-        self._queries = followed.queries
+        self._followed = tracked = TrackedVariables(flow, variables)
+        self._queries = tracked.queries
         self._name_of = self._queries.scope.name_of
-        touches = self._queries.footprint.touches
-        touched = (name for variable, name in followed.names.items() if touches(variable))
+        touches = self._queries.mod_ref.touches
+        touched = (name for variable, name in tracked.names.items() if touches(variable))
         self._variables = dict.fromkeys(variables or touched)
         self._everywhere = bool(variables) or len(self._variables) <= FEW_VARIABLES
         conditions = list(map(condition_on, self._variables))
@@ -117,12 +117,12 @@ class _Arcs:
         self, name: str, source: Block | None, exit_name: str | None, under: Condition
     ) -> Answer[Definition]:
         # `ProcedureFlow.reach` would answer after the whole statement, which may be several blocks.
-        queries, point = self._queries, Point(entry=True)
+        queries, point = self._queries, ProgramPoint(entry=True)
         if source is not None:
             index = queries.procedure.index[source.label]
-            point = Point(arcs=passing_arcs(queries.body, [index], exit_name))
-        subject = subject_of(queries.scope, name, under)
-        return queries.answer(Problem.REACH, point, subject, Definition)
+            point = ProgramPoint(arcs=queries.graph.passing_arcs([index], exit_name))
+        query = alias_query(queries.scope, name, under)
+        return queries.answer(Problem.REACH, point, query, Definition)
 
     def _read_at(self, target: Target) -> list[str]:
         flow = self._flow

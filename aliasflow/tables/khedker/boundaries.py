@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from itertools import compress
 
 from aliasflow.cfg import Variable
-from aliasflow.functional.pefs import Component
+from aliasflow.functional.pefs import ComponentFunction
 from aliasflow.tables.khedker.constructions import Construction
 from aliasflow.tables.khedker.sets import computed_set, printed_set
-from aliasflow.tables.model import Cell, Entry, Erratum, Table
+from aliasflow.tables.model import Entry, Erratum, Table, TableCell
 
 # What the function takes out of BI, what it adds, and its value. `return` has BI itself.
 _FIGURE_16 = {
@@ -86,8 +86,10 @@ def figure_16() -> Table:
             computed_set(compress(variables, side)) for side in construction.visits[name][-1][node]
         )
         live = computed_set(compress(variables, construction.values(name)[node].gen))
-        function = Cell(_function([kill], gen), _function([removed], added))
-        rows.append([name, _point(node), "" if node == "return" else function, Cell(live, value)])
+        function = TableCell(_function([kill], gen), _function([removed], added))
+        rows.append(
+            [name, _point(node), "" if node == "return" else function, TableCell(live, value)]
+        )
     return Table("khedker-8.16", "Fig. 8.16, interprocedural liveness", _HEADERS, rows)
 
 
@@ -100,14 +102,14 @@ def figure_17() -> Table:
         removed, added, value, *conditions = printed.split()
         taken = [printed_set(removed), *(_unless(*item.split("|")) for item in conditions)]
         phi = construction.visits[name][-1][node]
-        function = Cell(
+        function = TableCell(
             _faintness(phi, variables),
             _function(taken, printed_set(added)),
             _FUNCTION_ERRATA.get(node),
         )
         strongly_live = construction.values(name)[node]
         faint = computed_set(variable for variable in variables if variable not in strongly_live)
-        found = Cell(faint, printed_set(value), _VALUE_ERRATA.get((name, node)))
+        found = TableCell(faint, printed_set(value), _VALUE_ERRATA.get((name, node)))
         rows.append([name, _point(node), "" if node == "return" else function, found])
     note = "The slip at n2 carries into BI of p and q. Their printed values fit the printed BI."
     return Table(
@@ -119,7 +121,7 @@ def _point(node: str) -> str:
     return "BI" if node == "return" else f"In of {node}"
 
 
-def _faintness(function: dict[Variable, Component], variables: Iterable[Variable]) -> str:
+def _faintness(function: dict[Variable, ComponentFunction], variables: Iterable[Variable]) -> str:
     """A meet of pefs for each variable, in the book's notation of sets."""
     never = [variable for variable in function if not function[variable].constant]
     dependents: dict[str, str] = {}

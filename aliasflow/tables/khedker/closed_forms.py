@@ -9,10 +9,10 @@ from bitarray import bitarray
 from aliasflow.cfg import Label, Variable
 from aliasflow.cfg.blocks import default_label
 from aliasflow.functional.genkill import GenKill
-from aliasflow.functional.pefs import Component
+from aliasflow.functional.pefs import ComponentFunction
 from aliasflow.tables.khedker.constructions import Construction
 from aliasflow.tables.khedker.sets import computed_set, printed_set
-from aliasflow.tables.model import Cell, Entry, Erratum, Table
+from aliasflow.tables.model import Entry, Erratum, Table, TableCell
 
 _LETTERS = str.maketrans("TB", "⊤⊥")
 
@@ -42,10 +42,12 @@ def figure_12() -> Table:
             )
             functions[_name_of(function)] = function
             given = f"Gen {printed_set(gen)}, Kill {printed_set(kill)}"
-            rows.append([printed_set(variables), given, Cell(_name_of(function), _named(name))])
+            rows.append(
+                [printed_set(variables), given, TableCell(_name_of(function), _named(name))]
+            )
         levels = zip(_levels(functions), _LEVELS[variables], strict=True)
         for depth, (found, names) in enumerate(levels):
-            cell = Cell(found, _named(names), _LEVEL_ERRATA.get((variables, depth)))
+            cell = TableCell(found, _named(names), _LEVEL_ERRATA.get((variables, depth)))
             rows.append([printed_set(variables), f"level {depth} of the lattice", cell])
     title = "Fig. 8.12, the lattice of flow functions for live variables"
     note = "A subscript has a letter for each variable: I preserves it, ⊤ kills it, ⊥ generates it."
@@ -143,16 +145,16 @@ def _pef_row(
     construction: Construction,
     procedure: str,
     name: str,
-    function: dict[Variable, Component],
+    function: dict[Variable, ComponentFunction],
     printed: str,
 ) -> list[Entry]:
     variables = construction.program.globals
     row: list[Entry] = [procedure, name]
     for variable, pefs in zip(variables, printed.translate(_LETTERS).split(), strict=True):
-        faint, found = function.get(variable, Component(True))
+        faint, found = function.get(variable, ComponentFunction(True))
         sources = {pef.source for pef in found}
         letters = "".join("I" if at in sources else "⊤" if faint else "⊥" for at in variables)
-        row.append(Cell(letters, pefs, _PEF_ERRATA.get((name, variable.name))))
+        row.append(TableCell(letters, pefs, _PEF_ERRATA.get((name, variable.name))))
     return row
 
 
@@ -182,7 +184,9 @@ def figure_14() -> Table:
             for visit in (visits[0], visits[:2][-1])
         )
         cells = map(
-            Cell, first + (["", ""] if last == first else last), map(printed_set, printed.split())
+            TableCell,
+            first + (["", ""] if last == first else last),
+            map(printed_set, printed.split()),
         )
         rows.append([name, f"f_{name}" if node == "entry" else f"Φ_{node}", *cells])
     headers = ["procedure", "function", "Gen #1", "Kill #1", "Gen #2", "Kill #2"]

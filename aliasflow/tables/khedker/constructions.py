@@ -7,7 +7,7 @@ from aliasflow.functional.analyses import ready_framework
 from aliasflow.functional.closed_form import ClosedForm
 from aliasflow.functional.network import Network
 from aliasflow.functional.solution import transfers_for
-from aliasflow.functional.transfer import Solved, points_of
+from aliasflow.functional.transfer import SolvedView, points_of
 from aliasflow.reach import analyze
 from aliasflow.tables.model import figure
 
@@ -32,7 +32,7 @@ class Construction:
         return by_place(self.program[name], self.closed.values(name))
 
 
-def by_place(procedure: Procedure, solved: list[Solved]) -> dict[Label, Any]:
+def by_place(procedure: Procedure, solved: list[SolvedView]) -> dict[Label, Any]:
     """The states before each block, by its label, and at `"entry"` and `"return"`."""
     before, _, ends = points_of(solved)
     return {procedure.blocks[index].label: state for index, state in before.items()} | {**ends}

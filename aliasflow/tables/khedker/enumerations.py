@@ -10,7 +10,7 @@ from aliasflow.functional.network import Network
 from aliasflow.functional.solution import transfers_for
 from aliasflow.reach import analyze
 from aliasflow.tables.khedker.constructions import Construction, by_place
-from aliasflow.tables.model import Cell, Entry, Table, figure
+from aliasflow.tables.model import Entry, Table, TableCell, figure
 
 # In each iteration, the values of a, b and c on entry, and what they are mapped to.
 _FIGURE_19 = {
@@ -61,7 +61,7 @@ def figure_19() -> Table:
     rows: list[list[Entry]] = []
     for (name, place), printed in _FIGURE_19.items():
         cells = [
-            Cell(
+            TableCell(
                 _mappings(program, contexts, place),
                 _written([at.split(":") for at in text.split()]),
             )
@@ -94,11 +94,11 @@ def figure_20() -> Table:
     contexts = _visits(program)["p"][-1]
     entries = ", ".join(str(context[ENTRY].get(x, "⊥")) for context in contexts[:3])
     rows: list[list[Entry]] = [
-        ["closed form", "Φ_c1", Cell(pef("c1"), "φ_(1,-2)")],
-        ["closed form", "Φ_End_p", Cell(pef("End_p"), "φ_(1,-2)")],
-        ["closed form", "f_p", Cell(pef("return"), "φ_id")],
-        ["closed form", "x after the call in main", Cell(str(x_after[0]), "10")],
-        ["enumeration", "x in the first contexts of p", Cell(entries, "10, 8, 6")],
+        ["closed form", "Φ_c1", TableCell(pef("c1"), "φ_(1,-2)")],
+        ["closed form", "Φ_End_p", TableCell(pef("End_p"), "φ_(1,-2)")],
+        ["closed form", "f_p", TableCell(pef("return"), "φ_id")],
+        ["closed form", "x after the call in main", TableCell(str(x_after[0]), "10")],
+        ["enumeration", "x in the first contexts of p", TableCell(entries, "10, 8, 6")],
         ["enumeration", "contexts of p", f"{len(contexts) - 1}, and one for all the rest"],
         ["enumeration", "x after the call in main", str(x_after[1])],
     ]

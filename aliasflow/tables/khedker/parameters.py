@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator
 
 from aliasflow.cfg import Call, Program
-from aliasflow.effects.book import ParameterAliases, Represents, Summaries, pva
+from aliasflow.effects.khedker import ParameterAliases, Represents, Summaries, pva
 from aliasflow.frontends import parse
 from aliasflow.tables.khedker.sets import computed_set, printed_set
-from aliasflow.tables.model import Cell, Entry, Erratum, Table, figure_text
+from aliasflow.tables.model import Entry, Erratum, Table, TableCell, figure_text
 
 _COLUMNS = "wxyzmnab"
 # The print ends with its third iteration, so that is its solution too.
@@ -61,7 +61,7 @@ def figure_8() -> Table:
         for name, text in printed.items():
             variables = (*aliases.program[name].formals, *aliases.program.globals)
             cells = {
-                x.name: Cell(computed_set(aliases.vpa(name, x)), printed_set(value))
+                x.name: TableCell(computed_set(aliases.vpa(name, x)), printed_set(value))
                 for x, value in zip(variables, text.split(), strict=True)
             }
             rows.append([f"VPA with {call}", name, *(cells.get(x, "") for x in _COLUMNS)])
@@ -81,7 +81,7 @@ def _pva_rows(
         cells = {}
         for x, value in zip(program[calls[label].callees[0]].formals, text.split(), strict=True):
             members = [at.variable for at in found if (at.call, at.formal) == (label, x)]
-            cells[x.name] = Cell(computed_set(members), printed_set(value), erratum)
+            cells[x.name] = TableCell(computed_set(members), printed_set(value), erratum)
         yield [stage, label, *(cells.get(x, "") for x in _COLUMNS)]
 
 
@@ -99,7 +99,7 @@ def figure_9() -> Table:
                 **{f"MayKill({at[1]})": summaries.at(*at).may_kill for at in _CALLS[name]},
             }
             for (what, found), value in zip(computed.items(), text.split(), strict=True):
-                cell = Cell(computed_set(found), printed_set(value), _ERRATA.get((call, what)))
+                cell = TableCell(computed_set(found), printed_set(value), _ERRATA.get((call, what)))
                 rows.append([call, what, cell])
     notes = [
         "MayKill of a procedure is the part that its callers see, so that of q is without e.",

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 from aliasflow.cfg import Label, Procedure, Program
 from aliasflow.cfg.blocks import default_label
-from aliasflow.effects.book.properties import Property
-from aliasflow.effects.book.summaries import Summaries, Visit
+from aliasflow.effects.khedker.properties import Property
+from aliasflow.effects.khedker.summaries import Summaries, Visit
 from aliasflow.tables.khedker.sets import computed_set, printed_set
-from aliasflow.tables.model import Cell, Entry, Erratum, Table, figure
+from aliasflow.tables.model import Entry, Erratum, Table, TableCell, figure
 
 # For each property: the two values of the first iteration, then their changes in the second.
 _FIGURE_2 = {
@@ -68,7 +68,7 @@ def figure_5() -> Table:
     for name, printed in _FIGURE_5.items():
         for wanted, values in zip(Property, printed, strict=True):
             computed = _iterations([computed_set(visit.result) for visit in visits[wanted, name]])
-            rows.append([name, wanted, *map(Cell, computed, map(printed_set, values.split()))])
+            rows.append([name, wanted, *map(TableCell, computed, map(printed_set, values.split()))])
     title = "Fig. 8.5, flow-insensitive side effects"
     return Table("khedker-8.5", title, ["procedure", "property", "#1", "#2"], rows, [_BLANK])
 
@@ -104,10 +104,12 @@ def _by_node(
         for wanted in properties:
             if node == "result":
                 result = computed_set(visits[wanted, name][-1].result)
-                row += [Cell(result, next(values)), "", "", ""]
+                row += [TableCell(result, next(values)), "", "", ""]
                 continue
             for computed in _of_node(program[name], node, sides, visits[wanted, name]):
-                row.append(Cell(computed, next(values), _ERRATA.get((node, columns[len(row) - 2]))))
+                row.append(
+                    TableCell(computed, next(values), _ERRATA.get((node, columns[len(row) - 2])))
+                )
         rows.append(row)
     return ["procedure", "node", *columns], rows
 

@@ -12,7 +12,7 @@ from aliasflow.claims import PE, UE
 from aliasflow.conditions import Aliased
 from aliasflow.frontends import parse
 from aliasflow.reach import Summary, analyze
-from aliasflow.tables.model import Cell, Entry, Table
+from aliasflow.tables.model import Entry, Table, TableCell
 
 _STATEMENTS = ("def i", "def j", "use i", "use j")
 
@@ -45,8 +45,8 @@ def _rows(
         equal[combination] = equal.get(combination, True) and holds
     for combination in sorted(equal):
         yield [*(str(int(bit)) for bit in combination), "=" if equal[combination] else "≤"]
-    yield ["", "", "", "combinations", Cell(str(len(equal)), printed[0])]
-    yield ["", "", "", "equalities", Cell(str(sum(equal.values())), printed[1])]
+    yield ["", "", "", "combinations", TableCell(str(len(equal)), printed[0])]
+    yield ["", "", "", "equalities", TableCell(str(sum(equal.values())), printed[1])]
 
 
 def claim_pe() -> Table:

@@ -6,7 +6,7 @@ from aliasflow.claims import RI
 from aliasflow.conditions import UNALIASED, Aliased, Condition, Interferes, MayAliased
 from aliasflow.reach import Definition, ProcedureFlow
 from aliasflow.tables.lomet.vectors import figure_5, figure_5_layout, paper_arc
-from aliasflow.tables.model import Cell, Entry, Table
+from aliasflow.tables.model import Entry, Table, TableCell
 
 _Row = list[Entry]
 
@@ -38,21 +38,21 @@ def _mask(example: str, variable: str, condition: Condition, printed: str) -> _R
         example,
         "mask",
         f"{variable} under {condition}",
-        Cell(" ".join(map(str, bits)), printed),
+        TableCell(" ".join(map(str, bits)), printed),
     ]
 
 
 def _reach(flow: ProcedureFlow, variable: str, condition: Condition, printed: str) -> _Row:
     found = definitions_text(flow.reach(variable, after="7", under=condition))
-    return [f"REACH({variable}, {condition})", Cell(found, printed)]
+    return [f"REACH({variable}, {condition})", TableCell(found, printed)]
 
 
 def _summary(
     flow: ProcedureFlow, example: str, condition: Condition, printed: tuple[str, str]
 ) -> Iterator[_Row]:
     summary = flow.summary("G1", under=condition)
-    yield [example, "RP", "Pre(G1)", Cell(str(int(summary.preserved)), printed[0])]
-    yield [example, "RD", "Def(G1)", Cell(str(int(summary.defined)), printed[1])]
+    yield [example, "RP", "Pre(G1)", TableCell(str(int(summary.preserved)), printed[0])]
+    yield [example, "RD", "Def(G1)", TableCell(str(int(summary.defined)), printed[1])]
 
 
 def _first(flow: ProcedureFlow) -> Iterator[_Row]:
@@ -89,9 +89,9 @@ def _third(flow: ProcedureFlow) -> Iterator[_Row]:
         both = RI(flow.reach(name, after="7", under=Interferes(other)) for other in others)
         bound |= both
         quantity = f"REACH({name}, {Interferes(*others)}) ⊆"
-        yield ["3", f"{step}: RI", quantity, Cell(definitions_text(both), printed[-1])]
+        yield ["3", f"{step}: RI", quantity, TableCell(definitions_text(both), printed[-1])]
     condition, final = Aliased("P2", "P3"), "d(P2,3) d(P2,4) d(P3,3) d(P3,6)"
-    union = Cell(definitions_text(bound), f"d(G1,0) {final}")
+    union = TableCell(definitions_text(bound), f"d(G1,0) {final}")
     yield ["3", "d: RE1", f"REACH(G1, {condition}) ⊆", union]
     yield ["3", "e: RE2", *_reach(flow, "G1", condition, final)]
     yield ["3", "solved exactly", *_reach(figure_5("exact"), "G1", condition, final)]

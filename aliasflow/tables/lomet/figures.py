@@ -4,7 +4,7 @@ from aliasflow.conditions import UNALIASED, Interferes, MayAliased
 from aliasflow.reach import analyze
 from aliasflow.reach.options import Recursion
 from aliasflow.tables.lomet.examples import definitions_text
-from aliasflow.tables.model import Cell, Entry, Table, figure
+from aliasflow.tables.model import Entry, Table, TableCell, figure
 
 _PRINTED_SOLUTIONS: dict[Recursion, str] = {"pessimistic": "111", "optimistic": "100"}
 
@@ -15,7 +15,7 @@ def figure_3() -> Table:
     for strategy, printed in _PRINTED_SOLUTIONS.items():
         found = analyze(figure("lomet-fig3.flow"), recursion=strategy)["C"].summary("i")
         bits = (str(int(bit)) for bit in (found.defined, found.preserved, found.used))
-        rows.append([strategy, *map(Cell, bits, printed)])
+        rows.append([strategy, *map(TableCell, bits, printed)])
     title = "Fig. 3, two solutions for a recursive procedure"
     note = (
         "Allen's pessimistic start is its own fixed point. Rosen's optimistic one finds the least."
@@ -44,7 +44,7 @@ def figure_4() -> Table:
             for analysis in (pairwise, unaliased)
         )
         rows.append(
-            [f"({name})", f"REACH({variable}, m, {condition})", Cell(found, printed), bound]
+            [f"({name})", f"REACH({variable}, m, {condition})", TableCell(found, printed), bound]
         )
     headers = ["graph", "quantity", "value", "bound from ∅ alone"]
     note = "In (a), the bound keeps d(j,l), although defining i kills it whenever j is i."

@@ -6,7 +6,7 @@ from aliasflow.cfg import ENTRY
 from aliasflow.reach import BitLayout, ProcedureFlow, analyze
 from aliasflow.reach.options import Precision
 from aliasflow.tables.layouts import GROUP, MARKS, bit_rows, group_headers, vectors_of
-from aliasflow.tables.model import Cell, Entry, Erratum, Table, figure
+from aliasflow.tables.model import Entry, Erratum, Table, TableCell, figure
 
 # The paper lists G2, which C never touches.
 _VARIABLES = ("G1", "G2", "P1", "P2", "P3")
@@ -99,7 +99,9 @@ def table_1() -> Table:
     rows: list[list[Entry]] = []
     computed = bit_rows(layout, list(arcs.values()))
     for (variable, condition, *bits), expected in zip(computed, printed, strict=True):
-        cells = [Cell(bit, other.strip(".")) for bit, other in zip(bits, expected, strict=True)]
+        cells = [
+            TableCell(bit, other.strip(".")) for bit, other in zip(bits, expected, strict=True)
+        ]
         rows.append(
             [variable, condition, *(at if at.computed or at.printed else "" for at in cells)]
         )
@@ -117,7 +119,7 @@ def table_2() -> Table:
             name = f"{letter}({number})"
             pairs = zip_longest(bits, _PRINTED_VECTORS[name].replace(" ", ""), fillvalue="")
             cells = [
-                Cell(computed, printed, _ERRATA.get((name, bit)), f"{name} bit {bit}")
+                TableCell(computed, printed, _ERRATA.get((name, bit)), f"{name} bit {bit}")
                 for bit, (computed, printed) in enumerate(pairs, start=1)
             ]
             rows.append([name, *(cells[at : at + GROUP] for at in range(0, len(cells), GROUP))])

@@ -5,8 +5,8 @@ from operator import neg, not_
 
 import pytest
 
-from aliasflow.frontends.fortran.lowering import transfers
-from aliasflow.frontends.fortran.lowering.body import Body
+from aliasflow.frontends.fortran.lowering.body import Emitter
+from aliasflow.frontends.fortran.lowering.statements import transfers
 from aliasflow.frontends.fortran.names.symbols import ANY_TYPE, Generic, generic_key
 from tests.support.fortran_programs import generate
 from tests.support.fortran_trials import Batch
@@ -25,7 +25,7 @@ def nothing(*arguments, **options):
     return ()
 
 
-def written_without_allocation(body, value, written=Body.written):
+def written_without_allocation(body, value, written=Emitter.written):
     return written(body, value._replace(dynamic=False))
 
 
@@ -39,24 +39,24 @@ def generic_never_hidden(scope, name):
 
 # For each feature: what to replace under `aliasflow.frontends`, so that a safeguard is gone.
 FAULTS = {
-    "allocation": {"fortran.lowering.body.Body.written": written_without_allocation},
+    "allocation": {"fortran.lowering.body.Emitter.written": written_without_allocation},
     "arrays": {
-        "fortran.lowering.constructs.repeat": nothing,
-        "fortran.lowering.assignments.repeat": nothing,
-        "fortran.lowering.statements.repeat": nothing,
+        "fortran.lowering.statements.constructs.repeat": nothing,
+        "fortran.lowering.statements.assignments.repeat": nothing,
+        "fortran.lowering.statements.sequence.repeat": nothing,
         "fortran.lowering.intrinsics.read_again": nothing,
     },
-    "records": {"fortran.lowering.assignments.read_again": nothing},
+    "records": {"fortran.lowering.statements.assignments.read_again": nothing},
     "polymorphism": {
         "fortran.lowering.calls._sees_only_a_part": nothing,
         "fortran.names.constants.UNLIMITED": ANY_TYPE,
     },
     "pointers": {
-        "fortran.lowering.pointers._has_pointer_dummy": nothing,
+        "fortran.lowering.statements.pointers._has_pointer_dummy": nothing,
         "fortran.lowering.program._with_their_arguments": nothing,
     },
     "names": {
-        "fortran.names.symbols.Scope.generics": generic_never_hidden,
+        "fortran.names.symbols.ScopingUnit.generics": generic_never_hidden,
         "fortran.names.declarations._declare_by_access": nothing,
         "fortran.syntax.headers.binding_label": lambda attributes, name: "",
         "fortran.lowering.callees.SUBROUTINES": (),
@@ -66,9 +66,9 @@ FAULTS = {
     "preprocessor": {"preprocessor.conditions._UNARY": {"-": neg, "~": not_}},
     "openmp": {
         "fortran.syntax.files.parallel_builds": nothing,
-        "fortran.lowering.directives.Regions.weakened": lambda regions, blocks: blocks,
+        "fortran.lowering.statements.directives.Regions.weakened": lambda regions, blocks: blocks,
     },
-    "input": {"fortran.lowering.transfers._items": every_item_set},
+    "input": {"fortran.lowering.statements.transfers._items": every_item_set},
 }
 
 

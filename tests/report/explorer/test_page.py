@@ -126,6 +126,10 @@ def test_a_call_lists_its_effects_and_opens_its_callee_as_it_sees_it(opened):
     wait_for_procedure(page, "main")
 
 
+def values(definitions):
+    return {None if definition.block == "entry" else definition for definition in definitions}
+
+
 @pytest.mark.parametrize("seed", [1, 2, 5])
 def test_the_uses_that_stand_out_at_a_call_are_those_of_tailoring(opened, tmp_path, seed):
     page, compared = opened(random_program(seed), "#proc=p1"), 0
@@ -133,10 +137,18 @@ def test_the_uses_that_stand_out_at_a_call_are_those_of_tailoring(opened, tmp_pa
     calls = [(flow, at) for flow in analysis for at in flow.procedure.calls if "p1" in at.callees]
     for number, (flow, call) in enumerate(calls, start=2):
         page.select_option("#aliasing", str(number))
-        differences = flow.tailor(call.label).differences
+        tailored, exits = flow.tailor(call.label), analysis["p1"].exits
         found = {" ".join(mark.split()[:2]) for mark in marks(page, ".changed")}
-        expected = {f"{at.use.position.line} {at.use.variable}" for at in differences}
+        # What happens within a further call is marked on that callee's page.
+        uses = [
+            it.use
+            for it in tailored.differences
+            if it.use.block in exits
+            or values(tailored.reach(it.use.variable, before=it.use.block)) != values(it.unaliased)
+        ]
+        expected = {f"{use.position.line} {use.variable}" for use in uses if use.block not in exits}
         assert {mark for mark in found if not mark.startswith("end")} == expected
+        assert {f"end {use.variable}" for use in uses if use.block in exits} <= found
         compared += len(expected)
     assert compared
 

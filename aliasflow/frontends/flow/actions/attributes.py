@@ -8,8 +8,8 @@ from aliasflow.cfg import (
     InputError,
     Intent,
 )
+from aliasflow.cfg.building.drafts import Name
 from aliasflow.cfg.diagnostics import unknown_name
-from aliasflow.cfg.drafts import Name
 
 _WIDEST_INTEGER = 4096
 _TAKES = {

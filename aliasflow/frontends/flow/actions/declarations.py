@@ -18,8 +18,8 @@ from aliasflow.cfg import (
     Storage,
     Variable,
 )
+from aliasflow.cfg.building.drafts import Draft, Name, Unit
 from aliasflow.cfg.diagnostics import unknown_name
-from aliasflow.cfg.drafts import Draft, Name, Unit
 from aliasflow.cfg.procedure import FLOW, LANGUAGES
 from aliasflow.frontends.flow.actions.attributes import Attribute, settings_of
 from aliasflow.frontends.flow.actions.expressions import bare

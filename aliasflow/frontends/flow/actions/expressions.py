@@ -11,7 +11,7 @@ from aliasflow.cfg import (
     Section,
     limits,
 )
-from aliasflow.cfg.drafts import Name, ProcedureName, Unit
+from aliasflow.cfg.building.drafts import Name, ProcedureName, Unit
 from aliasflow.frontends.flow.actions.tokens import Children, position_of, word_of
 
 _LONGEST_NUMBER = 4000

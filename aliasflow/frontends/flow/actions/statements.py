@@ -20,7 +20,7 @@ from aliasflow.cfg import (
     Position,
     Primitive,
 )
-from aliasflow.cfg.drafts import Jump, Name, Statement
+from aliasflow.cfg.building.drafts import Jump, Name, Statement
 from aliasflow.frontends.flow.actions.attributes import settings_of
 from aliasflow.frontends.flow.actions.expressions import ExpressionActions, Parenthesised, bare
 from aliasflow.frontends.flow.actions.tokens import Children, position_of, word_of

@@ -8,10 +8,10 @@ from collections.abc import Iterable
 from aliasflow.cfg import NEXT, Expression, Mark, Part, Role, Section, Variable
 from aliasflow.cfg.expressions import variables_read
 from aliasflow.cfg.variables import types_can_overlap
-from aliasflow.frontends.fortran.lowering.body import Body
+from aliasflow.frontends.fortran.lowering.body import Emitter
 
 
-def may_be_aliased(body: Body, variable: Variable) -> bool:
+def may_be_aliased(body: Emitter, variable: Variable) -> bool:
     """Whether a caller can give a variable a second name here."""
     routine = body.routine
     if variable.owner == routine.name:
@@ -21,7 +21,7 @@ def may_be_aliased(body: Body, variable: Variable) -> bool:
     return bool(routine.dummies or (routine.host and routine.host.dummies))
 
 
-def read_again(body: Body, written: Iterable[Variable], operands: Iterable[Expression]) -> None:
+def read_again(body: Emitter, written: Iterable[Variable], operands: Iterable[Expression]) -> None:
     """Lay down the later turns of a loop with no calls: they read what may be an alias."""
     if targets := [variable for variable in written if may_be_aliased(body, variable)]:
         again = [
@@ -33,7 +33,7 @@ def read_again(body: Body, written: Iterable[Variable], operands: Iterable[Expre
             body.primitive(again)
 
 
-def repeat(body: Body, top: Mark) -> None:
+def repeat(body: Emitter, top: Mark) -> None:
     """Let control go back to the start of a statement or a construct."""
     body.primitive(to=(NEXT, top))
 

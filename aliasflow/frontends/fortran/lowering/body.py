@@ -27,37 +27,37 @@ from aliasflow.cfg import (
 )
 from aliasflow.cfg.assembler import Destination
 from aliasflow.cfg.expressions import leaves_of, subscripts_of, variables_read
-from aliasflow.frontends.fortran.lowering.steps import Invocation, Step, lay, lay_in_any_order
+from aliasflow.frontends.fortran.lowering.steps import CallStep, PendingCall, lay, lay_in_any_order
 from aliasflow.frontends.fortran.lowering.values import as_declared, variable_of
 from aliasflow.frontends.fortran.names.intrinsics import LIBRARY_PREFIXES
-from aliasflow.frontends.fortran.names.linker import Linker
+from aliasflow.frontends.fortran.names.linker import UnitLinker
 from aliasflow.frontends.fortran.names.symbols import (
     NOTHING,
     PROCEDURE,
     Namelist,
     Routine,
-    Scope,
+    ScopingUnit,
     Symbol,
     Value,
 )
 from aliasflow.frontends.fortran.names.variables import Allocator
-from aliasflow.frontends.fortran.syntax.nodes import Begin, Jump, operand_names
+from aliasflow.frontends.fortran.syntax.nodes import Begin, Goto, operand_names
 
 
 class Construct(NamedTuple):
     begin: Begin
-    scope: Scope
+    scope: ScopingUnit
     cycle: Mark
     exit: Mark
     results: list[Value]
-    """As `Body.results`, for its first statement and its clauses."""
+    """As `Emitter.results`, for its first statement and its clauses."""
 
 
 @dataclass(slots=True)
 class Translation:
     """What the translations of all procedures share."""
 
-    linker: Linker
+    linker: UnitLinker
     quiet: set[str] = field(default_factory=set)
     """The functions that change nothing but their result, so that their order does not matter."""
     assumed: dict[Routine, None] = field(default_factory=dict)
@@ -69,7 +69,7 @@ class Translation:
     """The variables of which a thread or a device has a copy while other code names them."""
 
 
-class Body:
+class Emitter:
     """Lays down one procedure's blocks. Function calls wait for the block that needs them."""
 
     def __init__(self, routine: Routine, translation: Translation) -> None:
@@ -79,7 +79,7 @@ class Body:
         self.code = Assembler()
         self.marks: dict[str, Mark] = defaultdict(Mark)
         self.constructs: list[Construct] = []
-        self.steps: list[Step] = []
+        self.steps: list[CallStep] = []
         self.reads: list[Expression] = []
         """What locates the operands, where their form in the model cannot say it."""
         self.results: list[Value] = []
@@ -103,11 +103,11 @@ class Body:
     def assigned_labels(self) -> tuple[str, ...]:
         """The executable statements that ASSIGN statements name."""
         unit = self.routine.scope.unit
-        jumps = [at for _, _, at in unit.body if isinstance(at, Jump) and at.kind == "assign"]
+        jumps = [at for _, _, at in unit.body if isinstance(at, Goto) and at.kind == "assign"]
         return tuple(jump.labels[0] for jump in jumps if jump.labels[0] in unit.labels)
 
     @contextmanager
-    def inner_scope(self, host: Scope | None = None) -> Iterator[Scope]:
+    def inner_scope(self, host: ScopingUnit | None = None) -> Iterator[ScopingUnit]:
         """Work in a new scope, within the present one or some other."""
         outer, self.scope = self.scope, (host or self.scope).inner()
         yield self.scope
@@ -183,7 +183,7 @@ class Body:
             to.append(RETURN)
         if "exit" in words or "cycle" in words:
             to += (mark for around in self.constructs for mark in (around.cycle, around.exit))
-        self.steps.append(Step((Invocation(arguments=tuple(arguments), to=tuple(to)),)))
+        self.steps.append(CallStep((PendingCall(arguments=tuple(arguments), to=tuple(to)),)))
 
     def primitive(
         self,
@@ -210,7 +210,7 @@ class Body:
         self.flush([test])
         self._add(Branch, to, test=test)
 
-    def call(self, step: Step) -> None:
+    def call(self, step: CallStep) -> None:
         """Lay down a call that is a statement."""
         self.flush(step.evaluated if self.steps else ())
         if step.repeats:

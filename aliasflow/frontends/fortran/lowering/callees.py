@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from aliasflow.cfg import UNKNOWN
-from aliasflow.frontends.fortran.lowering.body import Body
+from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.candidates import (
     Actual,
     Candidate,
@@ -31,15 +31,15 @@ from aliasflow.frontends.fortran.names.symbols import (
 )
 
 
-class Callees(NamedTuple):
+class Resolution(NamedTuple):
     candidates: list[Candidate]
     fallback: str = ""
     """Unless one of them is certain, the name of the intrinsic or the type that it may mean."""
 
 
 def named_callees(
-    body: Body, name: str, symbol: Symbol | None, actuals: Sequence[Actual]
-) -> Callees:
+    body: Emitter, name: str, symbol: Symbol | None, actuals: Sequence[Actual]
+) -> Resolution:
     """What `name(actuals)` may call."""
     is_own = isinstance(symbol, External | Indirect) and name in body.scope.entities
     if not is_own and (generic := specifics(body.scope, name, actuals)):
@@ -47,35 +47,35 @@ def named_callees(
         is_built_in = function_named(name) or (name in SUBROUTINES and body.scope.missing is None)
         if not found and not is_built_in and not body.scope.find(type_key(name)):
             # Either a missing module extends the generic, or the arguments were misjudged.
-            return Callees([Candidate(External(UNKNOWN), actuals)])
-        return Callees(found, "" if is_certain(found) else name)
+            return Resolution([Candidate(External(UNKNOWN), actuals)])
+        return Resolution(found, "" if is_certain(found) else name)
     if isinstance(symbol, Intrinsic):
-        return Callees([], symbol.name)
+        return Resolution([], symbol.name)
     if isinstance(symbol, Routine | Indirect) or (type(symbol) is External and symbol.declared):
-        return Callees([Candidate(symbol, actuals)])
+        return Resolution([Candidate(symbol, actuals)])
     for routine in body.linker.externals.get(name, ()):
         if len(routine.dummies) == len(actuals) and routine is not body.routine:
             return _own_or_intrinsic(
                 body, Candidate(external(body, name, symbol), actuals), routine
             )
-    return Callees([], name)
+    return Resolution([], name)
 
 
-def _own_or_intrinsic(body: Body, own: Candidate, routine: Routine) -> Callees:
+def _own_or_intrinsic(body: Emitter, own: Candidate, routine: Routine) -> Resolution:
     """Without EXTERNAL, a compiler that has an intrinsic of the name calls that instead."""
     name = routine.header.name
     is_listed = bool(function_named(name)) if routine.is_function else name in SUBROUTINES
     if body.scope.visible(name, type_key(name)) is not None:
-        return Callees([], name)
+        return Resolution([], name)
     if not is_listed and name not in OTHERS:
-        return Callees([own])
+        return Resolution([own])
     body.warn(f"{name} is also an intrinsic, so either may be called; declare it EXTERNAL")
     if is_listed:
-        return Callees([own], name)
-    return Callees([own, Candidate(External(UNKNOWN), own.actuals)])
+        return Resolution([own], name)
+    return Resolution([own, Candidate(External(UNKNOWN), own.actuals)])
 
 
-def external(body: Body, name: str, symbol: Symbol | None) -> External:
+def external(body: Emitter, name: str, symbol: Symbol | None) -> External:
     """A name that is called, though it is not declared as a procedure."""
     if isinstance(symbol, External):
         return symbol
@@ -90,7 +90,7 @@ def external(body: Body, name: str, symbol: Symbol | None) -> External:
     return External(name, type_of(Entity(name, body.position), body.scope))
 
 
-def may_be_unseen(body: Body, name: str) -> bool:
+def may_be_unseen(body: Emitter, name: str) -> bool:
     """Whether an undeclared name with arguments is best taken to be from missing source."""
     if body.scope.missing is None or name in body.linker.externals or function_named(name):
         return False
@@ -105,7 +105,7 @@ def is_procedure_of(owner: Value, name: str) -> bool:
     return any(name in derived.bindings or name in derived.generics for derived in lineage)
 
 
-def bound_callees(body: Body, owner: Value, name: str, actuals: list[Actual]) -> list[Candidate]:
+def bound_callees(body: Emitter, owner: Value, name: str, actuals: list[Actual]) -> list[Candidate]:
     """What `owner%name(actuals)` may call."""
     found = find_component(owner.type, name)
     if found is None or found.entity.type is None:

@@ -15,7 +15,7 @@ from aliasflow.cfg import (
 )
 from aliasflow.cfg.assembler import Destination
 from aliasflow.frontends.fortran.lowering.array_operations import is_contiguous
-from aliasflow.frontends.fortran.lowering.body import Body
+from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.candidates import (
     Callee,
     Candidate,
@@ -24,7 +24,7 @@ from aliasflow.frontends.fortran.lowering.candidates import (
     is_elemental_on_arrays,
     is_optional,
 )
-from aliasflow.frontends.fortran.lowering.steps import Invocation, Step
+from aliasflow.frontends.fortran.lowering.steps import CallStep, PendingCall
 from aliasflow.frontends.fortran.lowering.values import (
     as_declared,
     combined_rank,
@@ -44,7 +44,9 @@ from aliasflow.frontends.fortran.names.symbols import (
 )
 
 
-def call_function(body: Body, candidates: Sequence[Candidate], *, skippable: bool = False) -> Value:
+def call_function(
+    body: Emitter, candidates: Sequence[Candidate], *, skippable: bool = False
+) -> Value:
     """The result of any one of some functions. The call waits for its statement."""
     results = [_result(candidate) for candidate in candidates]
     result = results[0]
@@ -61,17 +63,17 @@ def call_function(body: Body, candidates: Sequence[Candidate], *, skippable: boo
 
 
 def subroutine_step(
-    body: Body,
+    body: Emitter,
     candidates: Sequence[Candidate],
     exits: Sequence[Destination] = (),
     *,
     skippable: bool = False,
-) -> Step:
+) -> CallStep:
     """A call of any one of some subroutines, with a target for each alternate return."""
     return _step(body, candidates, exits, None, skippable)
 
 
-def procedure_value(body: Body, callee: Callee) -> Value:
+def procedure_value(body: Emitter, callee: Callee) -> Value:
     """A procedure as an argument, or as the target of a pointer."""
     if isinstance(callee, Indirect):
         return Value(callee.variable or NOTHING, PROCEDURE)
@@ -100,7 +102,7 @@ def _result(candidate: Candidate) -> Value:
     return result._replace(rank=rank)
 
 
-def _bodies(body: Body, callee: Callee) -> Sequence[Routine]:
+def _bodies(body: Emitter, callee: Callee) -> Sequence[Routine]:
     """The procedures, or failing those the interface, that a callee stands for."""
     if isinstance(callee, External):
         table, key = body.linker.definitions(callee.name, callee.label)
@@ -110,7 +112,7 @@ def _bodies(body: Body, callee: Callee) -> Sequence[Routine]:
     return callee.bodies or [callee]
 
 
-def _name(body: Body, routine: Routine) -> str:
+def _name(body: Emitter, routine: Routine) -> str:
     if routine.is_interface:
         body.translation.lacks_source = True
         if gives_intent(routine):
@@ -118,7 +120,7 @@ def _name(body: Body, routine: Routine) -> str:
     return routine.name
 
 
-def _sourceless(body: Body, callee: Callee) -> str:
+def _sourceless(body: Emitter, callee: Callee) -> str:
     if not isinstance(callee, External):
         return UNKNOWN
     body.translation.lacks_source = True
@@ -126,14 +128,14 @@ def _sourceless(body: Body, callee: Callee) -> str:
 
 
 def _step(
-    body: Body,
+    body: Emitter,
     candidates: Sequence[Candidate],
     exits: Sequence[Destination],
     result: Variable | None,
     skippable: bool,
-) -> Step:
+) -> CallStep:
     named = tuple((str(number + 1), target) for number, target in enumerate(exits))
-    options: list[Invocation] = []
+    options: list[PendingCall] = []
     for candidate in candidates:
         for option in _invocations(body, candidate, named, result):
             alike = [index for index, other in enumerate(options) if other[1:] == option[1:]]
@@ -142,7 +144,7 @@ def _step(
                 options[alike[0]] = option._replace(callees=callees)
             else:
                 options.append(option)
-    return Step(tuple(options), skippable, any(map(_runs_for_each_element, candidates)))
+    return CallStep(tuple(options), skippable, any(map(_runs_for_each_element, candidates)))
 
 
 def _runs_for_each_element(candidate: Candidate) -> bool:
@@ -152,11 +154,11 @@ def _runs_for_each_element(candidate: Candidate) -> bool:
 
 
 def _invocations(
-    body: Body,
+    body: Emitter,
     candidate: Candidate,
     exits: tuple[tuple[str, Destination], ...],
     result: Variable | None,
-) -> Iterator[Invocation]:
+) -> Iterator[PendingCall]:
     callee, actuals = candidate
     through = callee.variable if isinstance(callee, Indirect) else None
     results = () if result is None else (result,)
@@ -185,11 +187,11 @@ def _invocations(
             name, body.translation.assumed[routine] = routine.name, None
         else:
             name = UNKNOWN
-        yield Invocation((name,), tuple(arguments), exits + missing, through)
+        yield PendingCall((name,), tuple(arguments), exits + missing, through)
     if mismatched or not routines:
         name = UNKNOWN if mismatched else _sourceless(body, callee)
         given = [_argument(body, actual.value, None) for actual in actuals]
-        yield Invocation((name,), (*given, *results), exits, None if mismatched else through)
+        yield PendingCall((name,), (*given, *results), exits, None if mismatched else through)
 
 
 def _mismatch(
@@ -211,7 +213,7 @@ def _mismatch(
 
 
 def _argument(
-    body: Body, actual: Value, formal: Symbol | None, *, elemental: bool = False
+    body: Emitter, actual: Value, formal: Symbol | None, *, elemental: bool = False
 ) -> Expression:
     """An actual argument, for a formal if that is known."""
     known = formal if isinstance(formal, Value) else None

@@ -9,7 +9,7 @@ from aliasflow.frontends.fortran.names.symbols import (
     External,
     Indirect,
     Routine,
-    Scope,
+    ScopingUnit,
     Symbol,
     Type,
     Value,
@@ -46,13 +46,13 @@ def is_optional(routine: Routine, dummy: str) -> bool:
     return "optional" in routine.scope.entities[dummy].attributes
 
 
-def specifics(scope: Scope, name: str, actuals: Sequence[Actual]) -> list[Candidate]:
+def specifics(scope: ScopingUnit, name: str, actuals: Sequence[Actual]) -> list[Candidate]:
     """All the specific procedures of a generic name or an operator."""
     named = dict.fromkeys(pair for generic in scope.generics(name) for pair in generic.specifics)
     return [Candidate(_procedure(home, specific), actuals) for home, specific in named]
 
 
-def operator_specifics(scope: Scope, name: str, operands: Sequence[Value]) -> list[Candidate]:
+def operator_specifics(scope: ScopingUnit, name: str, operands: Sequence[Value]) -> list[Candidate]:
     """The specifics of an operator or of assignment, with those that the operands' types bind."""
     actuals = [Actual("", operand) for operand in operands]
     found = specifics(scope, name, actuals)
@@ -181,7 +181,7 @@ def _differ(actual: Type, formal: Type) -> bool:
     )
 
 
-def _procedure(scope: Scope | None, name: str) -> Callee:
+def _procedure(scope: ScopingUnit | None, name: str) -> Callee:
     symbol = scope.find(name) if scope else None
     return symbol if isinstance(symbol, Callee) else External(name, declared=True)
 

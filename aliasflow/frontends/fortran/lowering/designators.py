@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from aliasflow.cfg import OPAQUE, Expression, Operation, Part, Section, Variable
 from aliasflow.cfg.expressions import Selector, subscripts_of
-from aliasflow.frontends.fortran.lowering.body import Body
+from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.values import variable_of
 from aliasflow.frontends.fortran.names.constants import rank_of, type_of
 from aliasflow.frontends.fortran.names.symbols import (
@@ -13,7 +13,7 @@ from aliasflow.frontends.fortran.names.symbols import (
     PROCEDURE,
     UNSEEN,
     Entity,
-    Scope,
+    ScopingUnit,
     Type,
     Value,
 )
@@ -22,7 +22,7 @@ _ANY_VARIABLE = Variable("")
 
 
 def subscripted(
-    body: Body, base: Value, subscripts: tuple[Expression | Section, ...], rank: int | None
+    body: Emitter, base: Value, subscripts: tuple[Expression | Section, ...], rank: int | None
 ) -> Value:
     """An element or a section of an array, or else a substring."""
     if base.rank is None:
@@ -39,20 +39,20 @@ def is_subscripted(value: Value) -> bool:
     return isinstance(part, Part) and any(isinstance(last, tuple) for last in part.selectors[-1:])
 
 
-class Declared(NamedTuple):
+class ComponentDeclaration(NamedTuple):
     entity: Entity
-    scope: Scope
+    scope: ScopingUnit
 
 
-def find_component(type: Type, name: str) -> Declared | None:
+def find_component(type: Type, name: str) -> ComponentDeclaration | None:
     """A type's component, be it inherited or not."""
     for derived in type.derived.lineage() if type.derived else ():
         if name in derived.components and derived.scope is not None:
-            return Declared(derived.components[name], derived.scope)
+            return ComponentDeclaration(derived.components[name], derived.scope)
     return None
 
 
-def component(body: Body, base: Value, name: str) -> Value:
+def component(body: Emitter, base: Value, name: str) -> Value:
     """`base%name`, for a base that is not itself a pointer."""
     found = find_component(base.type, name)
     if found is None:
@@ -72,7 +72,7 @@ def component(body: Body, base: Value, name: str) -> Value:
     return Value(part, type, rank, None, allocatable, allocatable or base.dynamic, base.vague)
 
 
-def _undeclared_component(body: Body, base: Value, name: str) -> Value:
+def _undeclared_component(body: Emitter, base: Value, name: str) -> Value:
     """A parent component, a part of a complex number, an image, or one whose type is missing."""
     type = base.type
     parents = [at for at in (type.derived.lineage() if type.derived else ()) if at.name == name]
@@ -92,7 +92,7 @@ def _undeclared_component(body: Body, base: Value, name: str) -> Value:
     return Value(part, UNSEEN, None, dynamic=True, vague=True)
 
 
-def _selected(body: Body, base: Value, selectors: Sequence[Selector]) -> Expression:
+def _selected(body: Emitter, base: Value, selectors: Sequence[Selector]) -> Expression:
     whole = base.expression
     if not base.vague:
         if type(whole) is Variable:

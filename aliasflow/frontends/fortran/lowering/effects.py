@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from aliasflow.cfg import NEXT, Expression, Mark, Part, Variable
 from aliasflow.cfg.assembler import Destination
 from aliasflow.cfg.expressions import subscripts_of
-from aliasflow.frontends.fortran.lowering.body import Body
+from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.names.symbols import Value
 
 
 class Effects:
     """The effects of the next primitive of a statement."""
 
-    def __init__(self, body: Body) -> None:
+    def __init__(self, body: Emitter) -> None:
         self._body = body
         self.uses: list[Expression] = []
         self.defines: list[Variable] = []

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from aliasflow.cfg import OPAQUE, UNKNOWN, Expression, Operation, Part, Section, Variable, limits
 from aliasflow.frontends.fortran.lowering import designators, operators
-from aliasflow.frontends.fortran.lowering.body import Body
+from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.callees import (
     bound_callees,
     external,
@@ -36,13 +36,13 @@ from aliasflow.frontends.fortran.syntax.expressions import BY_REFERENCE
 from aliasflow.frontends.fortran.syntax.nodes import (
     Apply,
     Chain,
-    Component,
+    ComponentRef,
     Constructor,
     ImpliedDo,
     Keyword,
     Literal,
-    Range,
     Syntax,
+    Triplet,
     Unary,
     Unread,
 )
@@ -51,13 +51,13 @@ from aliasflow.frontends.fortran.syntax.statements import is_substring
 _EXPANSIONS_IN_A_REFERENCE = 1000
 
 
-def evaluate(body: Body, syntax: Syntax) -> Value:
+def evaluate(body: Emitter, syntax: Syntax) -> Value:
     """The value of an expression. A pointer stands for its target."""
     value = place(body, syntax)
     return value if value.pointer is None else body.target(value)
 
 
-def place(body: Body, syntax: Syntax, *, assigned: bool = False) -> Value:
+def place(body: Emitter, syntax: Syntax, *, assigned: bool = False) -> Value:
     """The value of an expression, in which a pointer is still one. No function is `assigned`."""
     if type(syntax) is str:
         symbol = body.scope.symbols.get(syntax)
@@ -73,12 +73,12 @@ def place(body: Body, syntax: Syntax, *, assigned: bool = False) -> Value:
         return Value(known, literal_type(syntax, body.scope))
     if type(syntax) is Unary:
         return operators.unary(body, syntax.operator, evaluate(body, syntax.operand))
-    if type(syntax) is Component:
+    if type(syntax) is ComponentRef:
         return designators.component(body, _base(body, syntax.base, assigned), syntax.name)
     return _rarer(body, syntax)
 
 
-def _rarer(body: Body, syntax: Syntax) -> Value:
+def _rarer(body: Emitter, syntax: Syntax) -> Value:
     match syntax:
         case Unread(words):
             return unread(body, words)
@@ -86,14 +86,14 @@ def _rarer(body: Body, syntax: Syntax) -> Value:
             return _implied_do(body, syntax)
         case Constructor(items):
             return _gathered(body, items)
-        case Range():
+        case Triplet():
             return _gathered(body, syntax)
         case Keyword(_, value):
             return evaluate(body, value)
     return Value(NOTHING)
 
 
-def actuals_of(body: Body, arguments: Iterable[Syntax]) -> list[Actual]:
+def actuals_of(body: Emitter, arguments: Iterable[Syntax]) -> list[Actual]:
     """The arguments of a call."""
     return [
         Actual(at.name, place(body, at.value))
@@ -103,7 +103,7 @@ def actuals_of(body: Body, arguments: Iterable[Syntax]) -> list[Actual]:
     ]
 
 
-def _named(body: Body, name: str) -> Value:
+def _named(body: Emitter, name: str) -> Value:
     symbol = body.find(name)
     if isinstance(symbol, Value):
         return symbol
@@ -118,7 +118,7 @@ def _named(body: Body, name: str) -> Value:
     return ANYTHING
 
 
-def _chain(body: Body, chain: Chain) -> Value:
+def _chain(body: Emitter, chain: Chain) -> Value:
     calls = len(body.steps)
     value = evaluate(body, chain.first)
     for operator, operand in chain.links:
@@ -128,14 +128,14 @@ def _chain(body: Body, chain: Chain) -> Value:
     return value
 
 
-def _gathered(body: Body, items: Iterable[Syntax | None]) -> Value:
+def _gathered(body: Emitter, items: Iterable[Syntax | None]) -> Value:
     """A list of values, of which the model knows only what it reads."""
     values = [evaluate(body, item) for item in items if item is not None]
     operands = tuple([value.expression for value in values])
     return Value(Operation(OPAQUE, operands), values[0].type if values else ANY_TYPE, 1)
 
 
-def _implied_do(body: Body, loop: ImpliedDo) -> Value:
+def _implied_do(body: Emitter, loop: ImpliedDo) -> Value:
     """An implied DO of an array constructor, whose variable is its own."""
     bounds, calls = _gathered(body, loop.bounds), len(body.steps)
     with body.inner_scope() as scope:
@@ -145,17 +145,17 @@ def _implied_do(body: Body, loop: ImpliedDo) -> Value:
     return items._replace(expression=Operation(OPAQUE, (bounds.expression, items.expression)))
 
 
-def _base(body: Body, syntax: Syntax, assigned: bool) -> Value:
+def _base(body: Emitter, syntax: Syntax, assigned: bool) -> Value:
     return _followed(body, place(body, syntax, assigned=assigned), assigned)
 
 
-def _followed(body: Body, value: Value, assigned: bool) -> Value:
+def _followed(body: Emitter, value: Value, assigned: bool) -> Value:
     if value.pointer is None:
         return value
     return body.written(value) if assigned else body.target(value)
 
 
-def _applied(body: Body, syntax: Apply, assigned: bool) -> Value:
+def _applied(body: Emitter, syntax: Apply, assigned: bool) -> Value:
     base, arguments = syntax
     if isinstance(base, str):
         symbol = body.find(base)
@@ -167,7 +167,7 @@ def _applied(body: Body, syntax: Apply, assigned: bool) -> Value:
         if symbol.rank == 0 and not is_substring(syntax) and not (missing and assigned):
             return _function(body, base, symbol, syntax)
         whole = symbol
-    elif isinstance(base, Component):
+    elif isinstance(base, ComponentRef):
         owner = _base(body, base.base, assigned)
         if is_procedure_of(owner, base.name):
             actuals = actuals_of(body, arguments)
@@ -184,13 +184,13 @@ def _applied(body: Body, syntax: Apply, assigned: bool) -> Value:
     )
 
 
-def _element_or_call(body: Body, whole: Value, syntax: Apply) -> Value:
+def _element_or_call(body: Emitter, whole: Value, syntax: Apply) -> Value:
     """An element of an array whose declaration is missing, unless that is a function."""
     actuals = actuals_of(body, syntax.arguments)
-    if any(isinstance(argument, Range) for argument in syntax.arguments):
+    if any(isinstance(argument, Triplet) for argument in syntax.arguments):
         body.reads += (body.target(actual.value).expression for actual in actuals)
     else:
-        owner = [Actual("", whole)] if isinstance(syntax.base, Component) else []
+        owner = [Actual("", whole)] if isinstance(syntax.base, ComponentRef) else []
         call_function(body, [Candidate(External(UNKNOWN), owner + actuals)])
     reference = whole.expression
     return Value(
@@ -199,13 +199,13 @@ def _element_or_call(body: Body, whole: Value, syntax: Apply) -> Value:
 
 
 def _subscripts(
-    body: Body, arguments: tuple[Syntax, ...]
+    body: Emitter, arguments: tuple[Syntax, ...]
 ) -> tuple[tuple[Expression | Section, ...], int | None]:
     """Some subscripts, and the rank of what they select."""
     subscripts: list[Expression | Section] = []
     rank, known = 0, True
     for argument in arguments:
-        if type(argument) is Range:
+        if type(argument) is Triplet:
             rank += 1
             bounds = [None if at is None else _index(evaluate(body, at)) for at in argument]
             subscripts.append(Section(*bounds))
@@ -224,7 +224,7 @@ def _index(value: Value) -> Expression:
     return opaque(expression)
 
 
-def _function(body: Body, name: str, symbol: Symbol | None, syntax: Apply) -> Value:
+def _function(body: Emitter, name: str, symbol: Symbol | None, syntax: Apply) -> Value:
     if name == BY_REFERENCE and len(syntax.arguments) == 1:
         return place(body, syntax.arguments[0])
     actuals = actuals_of(body, syntax.arguments)
@@ -243,7 +243,7 @@ def _function(body: Body, name: str, symbol: Symbol | None, syntax: Apply) -> Va
 
 
 def _expansion(
-    body: Body, function: StatementFunction, actuals: Sequence[Actual], syntax: Apply
+    body: Emitter, function: StatementFunction, actuals: Sequence[Actual], syntax: Apply
 ) -> Value:
     """A statement function reads its arguments, and whatever else its formula reads."""
     body.expanded = body.expanded + 1 if body.formula_depth else 0

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from aliasflow.cfg import UNKNOWN, Part
-from aliasflow.frontends.fortran.lowering.body import Body
+from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.calls import subroutine_step
 from aliasflow.frontends.fortran.lowering.candidates import (
     Actual,
@@ -29,7 +29,7 @@ FINAL = "final"
 ASSIGNMENT = "assignment(=)"
 
 
-def call_hidden(body: Body, generic: str, subject: Value, source: Value = ANYTHING) -> None:
+def call_hidden(body: Emitter, generic: str, subject: Value, source: Value = ANYTHING) -> None:
     """Lay down any number of calls of a generic, on `subject` or on its components."""
     if not (callees := hidden_callees(body, generic, subject.type)):
         return
@@ -49,12 +49,12 @@ def call_hidden(body: Body, generic: str, subject: Value, source: Value = ANYTHI
         body.primitive(others)
 
 
-def may_finalize(body: Body) -> bool:
+def may_finalize(body: Emitter) -> bool:
     """Whether any type of the program may have a final procedure."""
     return FINAL in body.linker.generic_names or body.linker.lacks_declarations
 
 
-def hidden_callees(body: Body, generic: str, type: Type) -> list[Callee]:
+def hidden_callees(body: Emitter, generic: str, type: Type) -> list[Callee]:
     """The procedures of a generic that an object may lead to. A type with no source has any."""
     linker = body.linker
     if generic not in linker.generic_names and not linker.lacks_declarations:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from aliasflow.cfg import NEXT, OPAQUE, STOP, Expression, Operation
 from aliasflow.frontends.fortran.lowering.array_operations import read_again
-from aliasflow.frontends.fortran.lowering.body import Body
+from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.candidates import Actual, in_order
 from aliasflow.frontends.fortran.lowering.effects import Effects
 from aliasflow.frontends.fortran.lowering.hidden_calls import FINAL, call_hidden
@@ -19,7 +19,7 @@ from aliasflow.frontends.fortran.names.intrinsics import (
     KIND_POSITION,
     OF_THE_TYPE_ALONE,
     SUBROUTINES,
-    Function,
+    IntrinsicFunction,
     function_named,
     mold_of,
 )
@@ -38,7 +38,7 @@ _OF_TWO_OBJECTS = ("associated", "extends_type_of", "same_type_as")
 _ADDRESSES = ("loc", "c_loc", "c_funloc")
 
 
-def built_in_function(body: Body, name: str, actuals: Sequence[Actual]) -> Value | None:
+def built_in_function(body: Emitter, name: str, actuals: Sequence[Actual]) -> Value | None:
     """The value of an intrinsic function or a structure constructor, if the name is one."""
     if isinstance(derived := body.scope.visible(name, type_key(name)), DerivedType):
         return _structure(body, derived, actuals)
@@ -46,7 +46,7 @@ def built_in_function(body: Body, name: str, actuals: Sequence[Actual]) -> Value
     return function and _intrinsic_function(body, name, function, actuals)
 
 
-def _structure(body: Body, derived: DerivedType, actuals: Sequence[Actual]) -> Value:
+def _structure(body: Emitter, derived: DerivedType, actuals: Sequence[Actual]) -> Value:
     """A pointer component may be given a target, or a procedure."""
     lineage = reversed(list(derived.lineage()))
     components = {name: entity for at in lineage for name, entity in at.components.items()}
@@ -67,7 +67,7 @@ def _structure(body: Body, derived: DerivedType, actuals: Sequence[Actual]) -> V
 
 
 def _intrinsic_function(
-    body: Body, name: str, function: Function, actuals: Sequence[Actual]
+    body: Emitter, name: str, function: IntrinsicFunction, actuals: Sequence[Actual]
 ) -> Value:
     if function.form in ("inquiry", "bounds") or name in _ADDRESSES:
         return _inquiry(body, name, function, actuals)
@@ -91,7 +91,9 @@ def _intrinsic_function(
     return Value(Operation(OPAQUE, operands), result, rank)
 
 
-def _inquiry(body: Body, name: str, function: Function, actuals: Sequence[Actual]) -> Value:
+def _inquiry(
+    body: Emitter, name: str, function: IntrinsicFunction, actuals: Sequence[Actual]
+) -> Value:
     operands: list[Expression] = []
     for index, (keyword, value) in enumerate(actuals):
         if keyword in ("dim", "kind") or (index and not keyword and name not in _OF_TWO_OBJECTS):
@@ -104,7 +106,7 @@ def _inquiry(body: Body, name: str, function: Function, actuals: Sequence[Actual
     return Value(Operation(OPAQUE, tuple(operands)), type, 0 if function.form != "bounds" else None)
 
 
-def _take_address(body: Body, value: Value) -> None:
+def _take_address(body: Emitter, value: Value) -> None:
     if value.type.base == "procedure":
         body.unknown_call([value.expression])  # from now on, any code may call it
     elif variable := variable_of(value._replace(pointer=None)):
@@ -112,7 +114,7 @@ def _take_address(body: Body, value: Value) -> None:
         body.translation.addressed[variable] = None
 
 
-def _result_type(name: str, function: Function, actuals: Sequence[Actual]) -> Type:
+def _result_type(name: str, function: IntrinsicFunction, actuals: Sequence[Actual]) -> Type:
     first = actuals[0].value.type if actuals and not actuals[0].keyword else ANY_TYPE
     type = function.result or first
     if type.base == "unseen":
@@ -145,7 +147,7 @@ def _in_order(name: str, actuals: Sequence[Actual]) -> list[Value | None] | None
     return in_order([dummy.lstrip("=?+") for dummy in SUBROUTINES[name].split()], actuals)
 
 
-def intrinsic_subroutine(body: Body, name: str, actuals: Sequence[Actual]) -> None:
+def intrinsic_subroutine(body: Emitter, name: str, actuals: Sequence[Actual]) -> None:
     """Lay down an intrinsic subroutine."""
     effects, read = Effects(body), list[Expression]()
     for dummy, value in zip(SUBROUTINES[name].split(), _in_order(name, actuals) or (), strict=True):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from aliasflow.cfg import OPAQUE, Operation, Part, Variable
-from aliasflow.frontends.fortran.lowering.body import Body
+from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.calls import call_function
 from aliasflow.frontends.fortran.lowering.candidates import fitting, is_certain, operator_specifics
 from aliasflow.frontends.fortran.lowering.values import combined_rank, is_letter, is_opaque, opaque
@@ -19,7 +19,7 @@ _GENERIC_NAMES = {operator: f"operator({operator})" for operator in _INTRINSIC}
 _WIDTH = {"integer": 1, "real": 2, "complex": 3}
 
 
-def unary(body: Body, operator: str, operand: Value) -> Value:
+def unary(body: Emitter, operator: str, operand: Value) -> Value:
     """The value of a unary operation, or of parentheses."""
     expression, type, rank = operand[:3]
     if operator == "(":
@@ -37,7 +37,7 @@ def unary(body: Body, operator: str, operand: Value) -> Value:
     return Value(Operation(OPAQUE, (expression,)), type, rank)
 
 
-def binary(body: Body, operator: str, left: Value, right: Value) -> Value:
+def binary(body: Emitter, operator: str, left: Value, right: Value) -> Value:
     """The value of a binary operation."""
     plain = operator in _INTRINSIC and left.type.kind and right.type.kind
     if plain and _GENERIC_NAMES[operator] not in body.linker.generic_names:
@@ -88,7 +88,7 @@ def _promoted(left: Type, right: Type) -> Type:
     return Type(wide.base, narrow.kind and wide.kind and max(narrow.kind, wide.kind))
 
 
-def _defined(body: Body, operator: str, operands: Sequence[Value]) -> Value | None:
+def _defined(body: Emitter, operator: str, operands: Sequence[Value]) -> Value | None:
     """The value of an operation that is, or may be, a call."""
     name, candidates = f"operator({operator})", []
     if name in body.linker.generic_names:

@@ -24,10 +24,10 @@ from aliasflow.cfg import (
 from aliasflow.cfg.procedure import FORTRAN
 from aliasflow.fixpoint import closure
 from aliasflow.frontends.fortran.lowering.body import Translation
-from aliasflow.frontends.fortran.lowering.directives import without_kills
-from aliasflow.frontends.fortran.lowering.statements import lower
+from aliasflow.frontends.fortran.lowering.statements.directives import without_kills
+from aliasflow.frontends.fortran.lowering.statements.sequence import lower
 from aliasflow.frontends.fortran.lowering.values import variable_of
-from aliasflow.frontends.fortran.names.linker import Linker
+from aliasflow.frontends.fortran.names.linker import UnitLinker
 from aliasflow.frontends.fortran.names.storage import Globals
 from aliasflow.frontends.fortran.names.symbols import Indirect, Routine, Symbol, Value
 from aliasflow.frontends.fortran.syntax.files import SourceFile
@@ -35,7 +35,7 @@ from aliasflow.frontends.fortran.syntax.files import SourceFile
 
 def link(files: Sequence[SourceFile]) -> Program:
     """The program that some parsed files make up."""
-    linker = Linker([unit for file in files for unit in file.units])
+    linker = UnitLinker([unit for file in files for unit in file.units])
     translation = Translation(linker)
     blocks = _lower_all(translation)
     if undone := translation.never_killed:
@@ -114,7 +114,7 @@ def _outermost(routine: Routine) -> Routine:
     return routine
 
 
-def _is_public(routine: Routine, linker: Linker, is_open: bool) -> bool:
+def _is_public(routine: Routine, linker: UnitLinker, is_open: bool) -> bool:
     """Whether it may have callers that the model does not show."""
     if routine.host is not None or routine.header.kind == "program" or routine.is_interface:
         return False
@@ -136,10 +136,7 @@ def _quiet(functions: Mapping[Routine, Sequence[Block]], known: set[str]) -> set
             if _is_felt_outside(routine, block):
                 loud.append(routine.name)
     loud += (callee for callee in callers if callee not in quiet and callee not in known)
-    for name in loud:
-        quiet.discard(name)
-        loud += callers.pop(name, ())
-    return quiet
+    return quiet.difference(closure(loud, callers.__getitem__))
 
 
 def _is_felt_outside(routine: Routine, block: Block) -> bool:

@@ -20,7 +20,7 @@ from aliasflow.cfg.assembler import Destination
 from aliasflow.cfg.expressions import leaves_of, subscripts_of
 
 
-class Invocation(NamedTuple):
+class PendingCall(NamedTuple):
     """A call that is not laid down yet."""
 
     callees: tuple[str, ...] = (UNKNOWN,)
@@ -30,10 +30,10 @@ class Invocation(NamedTuple):
     to: tuple[Destination, ...] = (NEXT,)
 
 
-class Step(NamedTuple):
+class CallStep(NamedTuple):
     """Any one of some calls, or none if it is `skippable`, or any number if it `repeats`."""
 
-    options: tuple[Invocation, ...]
+    options: tuple[PendingCall, ...]
     skippable: bool = False
     repeats: bool = False
 
@@ -58,7 +58,7 @@ class Step(NamedTuple):
         return found
 
 
-def lay(code: Assembler, step: Step, position: Position) -> None:
+def lay(code: Assembler, step: CallStep, position: Position) -> None:
     """Lay down one step."""
     if len(step.options) == 1 and not step.skippable:
         _invoke(code, step.options[0], position)
@@ -74,7 +74,7 @@ def lay(code: Assembler, step: Step, position: Position) -> None:
 
 def lay_in_any_order(
     code: Assembler,
-    steps: Sequence[Step],
+    steps: Sequence[CallStep],
     position: Position,
     early: tuple[Variable, ...] = (),
     *,
@@ -102,7 +102,7 @@ def lay_in_any_order(
     code.place(done)
 
 
-def _invoke(code: Assembler, call: Invocation, position: Position) -> None:
+def _invoke(code: Assembler, call: PendingCall, position: Position) -> None:
     callees, arguments, exits, through, to = call
     code.add(
         Call,
@@ -115,7 +115,7 @@ def _invoke(code: Assembler, call: Invocation, position: Position) -> None:
     )
 
 
-def _needs(outer: Step, inner: Step) -> bool:
+def _needs(outer: CallStep, inner: CallStep) -> bool:
     """Whether one call is given the result of another."""
     results = [at for at in inner.arguments[-1:] if isinstance(at, Variable)]
     return any(at.role is Role.TEMPORARY and at in leaves_of(outer.arguments) for at in results)

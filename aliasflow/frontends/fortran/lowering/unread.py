@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from aliasflow.cfg import Expression
-from aliasflow.frontends.fortran.lowering.body import Body
+from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.calls import procedure_value
 from aliasflow.frontends.fortran.names.symbols import (
     ANYTHING,
@@ -12,21 +12,21 @@ from aliasflow.frontends.fortran.names.symbols import (
     Indirect,
     Namelist,
     Routine,
-    Scope,
+    ScopingUnit,
     Value,
 )
 from aliasflow.frontends.fortran.syntax.nodes import descendants
 from aliasflow.frontends.fortran.syntax.units import unread_notice
 
 
-def misread(body: Body, syntax: object, cause: str) -> Value:
+def misread(body: Emitter, syntax: object, cause: str) -> Value:
     """Warn of a statement or an expression that parses, but makes no sense."""
     body.linker.notices.append(unread_notice(f"this statement: {cause}", body.position))
     words = [word for word in descendants(syntax) if isinstance(word, str) and word.isidentifier()]
     return unread(body, list(dict.fromkeys(words)))
 
 
-def unread(body: Body, words: Sequence[str]) -> Value:
+def unread(body: Emitter, words: Sequence[str]) -> Value:
     """The value of some words. The call waits for its statement."""
     given: dict[Expression, None] = {}
     for word in words:
@@ -37,17 +37,17 @@ def unread(body: Body, words: Sequence[str]) -> Value:
     return ANYTHING
 
 
-def missing_include(body: Body) -> None:
+def missing_include(body: Emitter) -> None:
     """An include file that was not found may hold any statements at all."""
     names: list[str] = []
-    scope: Scope | None = body.scope
+    scope: ScopingUnit | None = body.scope
     while scope is not None and scope.routine is not None:  # unknown code reaches globals anyway
         names += scope.symbols
         scope = scope.host
     unread(body, (*names, *sorted(body.routine.scope.unit.labels), "return", "exit"))
 
 
-def meanings(body: Body, word: str) -> list[Value]:
+def meanings(body: Emitter, word: str) -> list[Value]:
     """The variables or the procedure that a word may stand for. A keyword has none."""
     symbol = body.find(word)
     if isinstance(symbol, Value):

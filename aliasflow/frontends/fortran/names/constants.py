@@ -16,7 +16,7 @@ from aliasflow.frontends.fortran.names.symbols import (
     DerivedType,
     Entity,
     Intrinsic,
-    Scope,
+    ScopingUnit,
     Type,
     Value,
     type_key,
@@ -27,9 +27,9 @@ from aliasflow.frontends.fortran.syntax.nodes import (
     Chain,
     Keyword,
     Literal,
-    Range,
     Star,
     Syntax,
+    Triplet,
     TypeSpec,
     Unary,
 )
@@ -72,13 +72,13 @@ def arithmetic(operator: str, left: int, right: int) -> int | None:
     return value if value is not None and abs(value) < _LARGEST else None
 
 
-def constant(syntax: Syntax | None, scope: Scope) -> int | None:
+def constant(syntax: Syntax | None, scope: ScopingUnit) -> int | None:
     """The value of a constant integer expression."""
     value = None if syntax is None else bound(syntax, scope)
     return value if isinstance(value, int) else None
 
 
-def bound(syntax: Syntax, scope: Scope) -> Expression:
+def bound(syntax: Syntax, scope: ScopingUnit) -> Expression:
     """An integer expression of a declaration, with its constants folded."""
     match syntax:
         case int():
@@ -102,11 +102,11 @@ def bound(syntax: Syntax, scope: Scope) -> Expression:
     return NOTHING
 
 
-def _is_intrinsic(name: str, scope: Scope) -> bool:
+def _is_intrinsic(name: str, scope: ScopingUnit) -> bool:
     return scope.find(name) in (None, Intrinsic(name)) and not any(scope.generics(name))
 
 
-def _named(name: str, scope: Scope) -> Expression:
+def _named(name: str, scope: ScopingUnit) -> Expression:
     symbol = None if name in scope.entities and name not in scope.symbols else scope.find(name)
     if not isinstance(symbol, Value) or symbol.type.base != "integer" or symbol.rank != 0:
         return NOTHING
@@ -121,7 +121,7 @@ def _operation(operator: str, left: Expression, right: Expression) -> Expression
     return Operation(operator, (left, right)) if known else NOTHING
 
 
-def _intrinsic(name: str, arguments: tuple[Syntax, ...], scope: Scope) -> int | None:
+def _intrinsic(name: str, arguments: tuple[Syntax, ...], scope: ScopingUnit) -> int | None:
     if name == "kind" and len(arguments) == 1:
         return _kind_of(arguments[0], scope)
     if name not in _FUNCTIONS:
@@ -134,7 +134,7 @@ def _intrinsic(name: str, arguments: tuple[Syntax, ...], scope: Scope) -> int | 
     return None
 
 
-def _kind_of(syntax: Syntax, scope: Scope) -> int | None:
+def _kind_of(syntax: Syntax, scope: ScopingUnit) -> int | None:
     match syntax:
         case int():
             return INTEGER.kind if syntax < 2**31 else None
@@ -154,7 +154,7 @@ def _kind_of(syntax: Syntax, scope: Scope) -> int | None:
     return None
 
 
-def _complex_kind(parts: tuple[Syntax, ...], scope: Scope) -> int | None:
+def _complex_kind(parts: tuple[Syntax, ...], scope: ScopingUnit) -> int | None:
     """The wider kind of a complex literal's parts, in which an integer counts as a default real."""
     kinds = []
     for part in parts:
@@ -164,18 +164,18 @@ def _complex_kind(parts: tuple[Syntax, ...], scope: Scope) -> int | None:
     return max(filter(None, kinds)) if all(kinds) else None
 
 
-def literal_type(literal: Literal, scope: Scope) -> Type:
+def literal_type(literal: Literal, scope: ScopingUnit) -> Type:
     """The type of a constant."""
     if literal.type not in DEFAULT_KINDS:
         return ANY_TYPE
     return _intrinsic_type(literal.type, literal.kind, scope)
 
 
-def _intrinsic_type(base: str, kind: Syntax | None, scope: Scope) -> Type:
+def _intrinsic_type(base: str, kind: Syntax | None, scope: ScopingUnit) -> Type:
     return Type(base, DEFAULT_KINDS[base] if kind is None else constant(kind, scope) or None)
 
 
-def resolve(spec: TypeSpec | None, scope: Scope) -> Type:
+def resolve(spec: TypeSpec | None, scope: ScopingUnit) -> Type:
     """The type that a declaration names."""
     if spec is None or spec.name == "*":
         return UNLIMITED if spec and spec.base == "class" else ANY_TYPE
@@ -188,7 +188,7 @@ def resolve(spec: TypeSpec | None, scope: Scope) -> Type:
     return Type("derived", None, known, spec.base == "class")
 
 
-def type_of(entity: Entity, scope: Scope) -> Type:
+def type_of(entity: Entity, scope: ScopingUnit) -> Type:
     """A name's declared type, or else its implicit one."""
     if entity.type is not None:
         type = resolve(entity.type, scope)
@@ -202,7 +202,7 @@ def type_of(entity: Entity, scope: Scope) -> Type:
     return INTEGER if "i" <= letter <= "n" else REAL
 
 
-def scalar_value(entity: Entity, type: Type, scope: Scope) -> int | None:
+def scalar_value(entity: Entity, type: Type, scope: ScopingUnit) -> int | None:
     """What the declaration of an integer or a logical sets it to, if that is known."""
     if entity.dimensions is not None or CONDITIONAL in entity.attributes:
         return None
@@ -218,13 +218,13 @@ def rank_of(entity: Entity) -> int | None:
     return None if entity.dimensions == (ASSUMED_RANK,) else len(entity.dimensions or ())
 
 
-def shape_of(entity: Entity, scope: Scope) -> tuple[Dimension, ...]:
+def shape_of(entity: Entity, scope: ScopingUnit) -> tuple[Dimension, ...]:
     """The bounds of an array, unless they can change."""
     if not rank_of(entity) or not entity.attributes.isdisjoint(("allocatable", "pointer")):
         return ()
     shape = []
     for item in entity.dimensions or ():
-        lower, upper = item[:2] if isinstance(item, Range) else (None, item)
+        lower, upper = item[:2] if isinstance(item, Triplet) else (None, item)
         first = 1 if lower is None else bound(lower, scope)
         if upper is None or isinstance(upper, Star):
             shape.append(Dimension(first, None, open_ended=upper is not None))
@@ -233,10 +233,10 @@ def shape_of(entity: Entity, scope: Scope) -> tuple[Dimension, ...]:
     return tuple(shape)
 
 
-def length_of(entity: Entity, scope: Scope) -> Expression | None:
+def length_of(entity: Entity, scope: ScopingUnit) -> Expression | None:
     """The length of a string, unless it is assumed or deferred."""
     spec = entity.type or scope.implicit.get(entity.name[0])
     length = entity.length if entity.length is not None else spec and spec.length
     if length is None:
         return 1
-    return None if isinstance(length, Star | Range) else bound(length, scope)
+    return None if isinstance(length, Star | Triplet) else bound(length, scope)

@@ -15,7 +15,7 @@ from aliasflow.frontends.fortran.names.symbols import (
     Entity,
     Generic,
     Namelist,
-    Scope,
+    ScopingUnit,
     Value,
     generic_key,
     type_key,
@@ -28,9 +28,9 @@ from aliasflow.frontends.fortran.syntax.nodes import (
     Group,
     Implicit,
     Literal,
-    Range,
+    Triplet,
     TypeDefinition,
-    Use,
+    UseStatement,
     root_name,
 )
 
@@ -51,7 +51,7 @@ class Declared(NamedTuple):
     types: list[DerivedType]
 
 
-def declare(scope: Scope, modules: Modules, globals: Globals) -> Declared:
+def declare(scope: ScopingUnit, modules: Modules, globals: Globals) -> Declared:
     """Give each name that a scope declares its symbol. Its host must be declared already."""
     unit, access, generics = scope.unit, dict[str, bool](), list[str]()
     types: list[DerivedType] = []
@@ -66,7 +66,7 @@ def declare(scope: Scope, modules: Modules, globals: Globals) -> Declared:
         match statement:
             case Declaration():
                 _declaration(scope, statement, position, access)
-            case Use():
+            case UseStatement():
                 modules.use(scope, statement, position)
             case Implicit(rules):
                 named = {letter: spec for letters, spec in rules for letter in letters}
@@ -92,7 +92,7 @@ def declare(scope: Scope, modules: Modules, globals: Globals) -> Declared:
     return Declared(access, generics, list(filter(None, targets)), types)
 
 
-def _declare_by_access(scope: Scope, access: Mapping[str, bool]) -> None:
+def _declare_by_access(scope: ScopingUnit, access: Mapping[str, bool]) -> None:
     """A name that PUBLIC or PRIVATE alone mentions is a variable of the module."""
     for name in filter(str.isidentifier, access):
         keys = (name, type_key(name), generic_key(name))
@@ -100,7 +100,7 @@ def _declare_by_access(scope: Scope, access: Mapping[str, bool]) -> None:
             scope.entities.setdefault(name, Entity(name, scope.unit.position))
 
 
-def _note_copies(scope: Scope) -> None:
+def _note_copies(scope: ScopingUnit) -> None:
     """No assignment decides a variable of which threads or devices have copies of their own."""
     for _, group in scope.unit.specification:
         if type(group) is Group and group.kind == "copies":
@@ -110,7 +110,7 @@ def _note_copies(scope: Scope) -> None:
 
 
 def _declaration(
-    scope: Scope, declaration: Declaration, position: Position, access: dict[str, bool]
+    scope: ScopingUnit, declaration: Declaration, position: Position, access: dict[str, bool]
 ) -> None:
     attributes = declaration.attributes
     if not declaration.declarators:
@@ -153,10 +153,10 @@ def _declare_again(entity: Entity, other: Entity) -> None:
     entity.type = entity.type or other.type
     if entity.dimensions != other.dimensions:
         rank = max(len(entity.dimensions or ()), len(other.dimensions or ()))
-        entity.dimensions = (Range(Literal(), Literal()),) * rank
+        entity.dimensions = (Triplet(Literal(), Literal()),) * rank
 
 
-def _constants(scope: Scope, declaration: Declaration) -> None:
+def _constants(scope: ScopingUnit, declaration: Declaration) -> None:
     enumerated = "enumerator" in declaration.attributes
     following: int | None = 0
     arguments = set(argument_names(scope))
@@ -175,7 +175,7 @@ def _constants(scope: Scope, declaration: Declaration) -> None:
         following = None if value is None else value + 1
 
 
-def _group(scope: Scope, group: Group, position: Position) -> None:
+def _group(scope: ScopingUnit, group: Group, position: Position) -> None:
     if group.kind == "namelist":
         known = scope.symbols.get(group.name)
         earlier = known.members if isinstance(known, Namelist) else ()
@@ -192,7 +192,9 @@ def _group(scope: Scope, group: Group, position: Position) -> None:
     scope.symbols[generic_key(group.name)] = Generic(specifics)
 
 
-def _derived_type(scope: Scope, definition: TypeDefinition, position: Position) -> DerivedType:
+def _derived_type(
+    scope: ScopingUnit, definition: TypeDefinition, position: Position
+) -> DerivedType:
     derived = DerivedType(definition.name, scope)
     for attribute in definition.attributes:
         if attribute.startswith("extends("):
@@ -217,7 +219,7 @@ def _derived_type(scope: Scope, definition: TypeDefinition, position: Position) 
     return derived
 
 
-def _starts_set(component: Entity, scope: Scope) -> bool:
+def _starts_set(component: Entity, scope: ScopingUnit) -> bool:
     if component.initial is not None or "allocatable" in component.attributes:
         return True
     type = type_of(component, scope)

@@ -14,7 +14,7 @@ from aliasflow.frontends.fortran.names.symbols import (
 )
 
 
-class Function(NamedTuple):
+class IntrinsicFunction(NamedTuple):
     result: Type | None
     """None is the type of the first argument."""
     form: str
@@ -23,7 +23,9 @@ class Function(NamedTuple):
 
 
 _FUNCTIONS = {
-    Function(None, "elemental"): """abs acos acosd acosh aint anint asin asind asinh atan atan2
+    IntrinsicFunction(
+        None, "elemental"
+    ): """abs acos acosd acosh aint anint asin asind asinh atan atan2
         atan2d atand atanh bessel_j0 bessel_j1 bessel_y0 bessel_y1 besj0 besj1 besy0 besy1 conjg cos
         cosd cosh cotan dim dshiftl dshiftr erf erfc erfc_scaled exp fraction gamma hypot iand ibclr
         ibits ibset ieor ior ishft ishftc lgamma log log10 log_gamma lshift max merge merge_bits min
@@ -33,38 +35,50 @@ _FUNCTIONS = {
         dasinh datan datan2 datanh dconjg dcos dcosd dcosh ddim derf derfc dexp dgamma dint dlgama
         dlog dlog10 dmod dnint dsign dsin dsind dsinh dsqrt dtan dtand dtanh iabs idim
         isign zcos zexp zlog zsin zsqrt dbesj0 dbesj1 dbesy0 dbesy1""",
-    Function(INTEGER, "elemental"): """ceiling exponent floor iachar ichar idint idnint ifix index
+    IntrinsicFunction(
+        INTEGER, "elemental"
+    ): """ceiling exponent floor iachar ichar idint idnint ifix index
         int leadz len_trim lnblnk maskl maskr max0 max1 min0 min1 nint popcnt poppar scan trailz
         verify""",
-    Function(REAL, "elemental"): "amax0 amax1 amin0 amin1 cabs float real sngl",
-    Function(Type("real", 8), "elemental"): "cdabs dble dfloat dimag dmax1 dmin1 dprod dreal zabs",
-    Function(Type("real"), "elemental"): "aimag imag imagpart realpart",
-    Function(COMPLEX, "elemental"): "cmplx",
-    Function(Type("complex", 8), "elemental"): "dcmplx",
-    Function(LOGICAL, "elemental"): """bge bgt ble blt btest is_iostat_end is_iostat_eor isnan lge
+    IntrinsicFunction(REAL, "elemental"): "amax0 amax1 amin0 amin1 cabs float real sngl",
+    IntrinsicFunction(
+        Type("real", 8), "elemental"
+    ): "cdabs dble dfloat dimag dmax1 dmin1 dprod dreal zabs",
+    IntrinsicFunction(Type("real"), "elemental"): "aimag imag imagpart realpart",
+    IntrinsicFunction(COMPLEX, "elemental"): "cmplx",
+    IntrinsicFunction(Type("complex", 8), "elemental"): "dcmplx",
+    IntrinsicFunction(
+        LOGICAL, "elemental"
+    ): """bge bgt ble blt btest is_iostat_end is_iostat_eor isnan lge
         lgt lle llt logical out_of_range ieee_is_nan ieee_is_finite ieee_is_negative
         ieee_is_normal ieee_unordered""",
-    Function(CHARACTER, "elemental"): "achar char",
-    Function(None, "any"): """cshift eoshift iall iany iparity maxval minval norm2 pack product
+    IntrinsicFunction(CHARACTER, "elemental"): "achar char",
+    IntrinsicFunction(
+        None, "any"
+    ): """cshift eoshift iall iany iparity maxval minval norm2 pack product
         reshape spread sum transpose unpack all any parity""",
-    Function(INTEGER, "any"): "count findloc maxloc minloc this_image image_index",
-    Function(ANY_TYPE, "any"): """besjn besyn bessel_jn bessel_yn complex dot_product int2 int8
+    IntrinsicFunction(INTEGER, "any"): "count findloc maxloc minloc this_image image_index",
+    IntrinsicFunction(
+        ANY_TYPE, "any"
+    ): """besjn besyn bessel_jn bessel_yn complex dot_product int2 int8
         matmul transfer loc c_loc c_funloc c_associated malloc""",
-    Function(INTEGER, "scalar"): """command_argument_count getpid getuid iargc irand mclock
+    IntrinsicFunction(INTEGER, "scalar"): """command_argument_count getpid getuid iargc irand mclock
         num_images selected_char_kind selected_int_kind selected_real_kind time""",
-    Function(REAL, "scalar"): "rand secnds second",
-    Function(CHARACTER, "scalar"): "compiler_options compiler_version ctime fdate",
-    Function(None, "scalar"): "repeat trim",
-    Function(None, "inquiry"): "bit_size epsilon huge new_line tiny",
-    Function(None, "bounds"): "null",
-    Function(INTEGER, "inquiry"): """digits kind len maxexponent minexponent precision
+    IntrinsicFunction(REAL, "scalar"): "rand secnds second",
+    IntrinsicFunction(CHARACTER, "scalar"): "compiler_options compiler_version ctime fdate",
+    IntrinsicFunction(None, "scalar"): "repeat trim",
+    IntrinsicFunction(None, "inquiry"): "bit_size epsilon huge new_line tiny",
+    IntrinsicFunction(None, "bounds"): "null",
+    IntrinsicFunction(INTEGER, "inquiry"): """digits kind len maxexponent minexponent precision
         radix range rank size storage_size""",
-    Function(Type("integer"), "inquiry"): "c_sizeof sizeof",
-    Function(INTEGER, "bounds"): "lbound ubound shape lcobound ucobound",
-    Function(LOGICAL, "inquiry"): """allocated associated extends_type_of is_contiguous present
+    IntrinsicFunction(Type("integer"), "inquiry"): "c_sizeof sizeof",
+    IntrinsicFunction(INTEGER, "bounds"): "lbound ubound shape lcobound ucobound",
+    IntrinsicFunction(
+        LOGICAL, "inquiry"
+    ): """allocated associated extends_type_of is_contiguous present
         same_type_as""",
 }
-FUNCTIONS: Mapping[str, Function] = {
+FUNCTIONS: Mapping[str, IntrinsicFunction] = {
     name: function for function, names in _FUNCTIONS.items() for name in names.split()
 }
 _KIND_POSITIONS = {
@@ -160,9 +174,9 @@ def mold_of(name: str) -> tuple[int, str] | None:
     return _MOLDS.get(name)
 
 
-def function_named(name: str) -> Function | None:
+def function_named(name: str) -> IntrinsicFunction | None:
     """The intrinsic function of a name. The IEEE and OpenMP modules have many that only read."""
     only_reads = name.startswith(_ONLY_READING) and name not in SUBROUTINES
     if only_reads and name not in FUNCTIONS and name != "omp_get_affinity_format":
-        return Function(ANY_TYPE, "any")
+        return IntrinsicFunction(ANY_TYPE, "any")
     return FUNCTIONS.get(name)

@@ -13,21 +13,26 @@ from aliasflow.frontends.fortran.names.symbols import (
     DerivedType,
     External,
     Generic,
-    Names,
+    NameSupply,
     Routine,
-    Scope,
+    ScopingUnit,
     Symbol,
     Value,
 )
 from aliasflow.frontends.fortran.syntax.headers import UNKNOWN_LABEL
-from aliasflow.frontends.fortran.syntax.nodes import Declaration, Group, TypeDefinition, Use
-from aliasflow.frontends.fortran.syntax.units import Unit
+from aliasflow.frontends.fortran.syntax.nodes import (
+    Declaration,
+    Group,
+    TypeDefinition,
+    UseStatement,
+)
+from aliasflow.frontends.fortran.syntax.units import ProgramUnit
 
 
-class Linker:
+class UnitLinker:
     """The scopes of a whole program."""
 
-    def __init__(self, units: Sequence[Unit]) -> None:
+    def __init__(self, units: Sequence[ProgramUnit]) -> None:
         self.notices: list[Notice] = []
         self.globals = Globals()
         self.routines: list[Routine] = []
@@ -43,7 +48,7 @@ class Linker:
         self.pointed_to: set[Routine] = set()
         """The procedures that a declaration makes the first target of a pointer."""
         self._modules = Modules(self.globals, self.notices)
-        self._names = Names()
+        self._names = NameSupply()
         self._interfaces: list[Routine] = []
         self._separate: dict[tuple[str, str], list[Routine]] = defaultdict(list)
         self._promised = _separate_interfaces(units)
@@ -58,7 +63,7 @@ class Linker:
         )
         """Whether a type may have bindings that no file shows."""
 
-    def declare_block(self, scope: Scope) -> None:
+    def declare_block(self, scope: ScopingUnit) -> None:
         """Declare the names of a BLOCK."""
         first = len(self._interfaces)
         self._enter_members(scope)
@@ -77,14 +82,16 @@ class Linker:
         """The callee that stands for an external name that nothing defines."""
         return UNKNOWN if name in self._names else name
 
-    def _enter(self, unit: Unit, host: Scope | None, *, is_interface: bool = False) -> list[Scope]:
+    def _enter(
+        self, unit: ProgramUnit, host: ScopingUnit | None, *, is_interface: bool = False
+    ) -> list[ScopingUnit]:
         """Make the scopes of a unit and of all within it."""
         if unit.header.kind in ("module", "submodule", "blockdata"):
-            scopes = [Scope(unit)]
+            scopes = [ScopingUnit(unit)]
         else:
             unit = self._completed(unit, host)
             headers = [(unit.position, unit.header), *unit.entries]
-            scopes = [Scope(unit, host) for _ in headers]
+            scopes = [ScopingUnit(unit, host) for _ in headers]
             for scope, (position, header) in zip(scopes, headers, strict=True):
                 scope.routine = Routine(header, position, scope, is_interface=is_interface)
                 self._register(scope.routine, host)
@@ -92,13 +99,13 @@ class Linker:
             self._enter_members(scope)
         return scopes
 
-    def _enter_members(self, scope: Scope) -> None:
+    def _enter_members(self, scope: ScopingUnit) -> None:
         for unit in scope.unit.interfaces:
             self._enter(unit, scope, is_interface=True)
         for unit in scope.unit.contained:
             self._enter(unit, scope)
 
-    def _completed(self, unit: Unit, host: Scope | None) -> Unit:
+    def _completed(self, unit: ProgramUnit, host: ScopingUnit | None) -> ProgramUnit:
         """A MODULE PROCEDURE body, with the header and the declarations of its interface."""
         if unit.header.kind != "procedure" or host is None:
             return unit
@@ -113,7 +120,7 @@ class Linker:
             documented=promise.documented | unit.documented,
         )
 
-    def _register(self, routine: Routine, host: Scope | None) -> None:
+    def _register(self, routine: Routine, host: ScopingUnit | None) -> None:
         header = routine.header
         (self._interfaces if routine.is_interface else self.routines).append(routine)
         if header.label not in ("", UNKNOWN_LABEL) and not routine.is_interface:
@@ -127,7 +134,7 @@ class Linker:
 
     def _name_routines(self) -> None:
         namesakes = Counter(routine.header.name for routine in self.routines)
-        primaries: dict[Unit, str] = {}
+        primaries: dict[ProgramUnit, str] = {}
         for name, definitions in self.externals.items():
             for routine in definitions:
                 routine.name = self._names.claim(name)
@@ -161,9 +168,9 @@ class Linker:
             interface.name = interface.name or self._names.claim(f"{_title(host)}::{header.name}")
             interface.scope.group = interface.name
 
-    def _declare_modules(self, scopes: list[Scope]) -> None:
-        groups = Names()
-        first: dict[str, Scope] = {}
+    def _declare_modules(self, scopes: list[ScopingUnit]) -> None:
+        groups = NameSupply()
+        first: dict[str, ScopingUnit] = {}
         for scope in scopes:
             name, key = scope.unit.header.name, _module_key(scope.unit)
             scope.group = groups.claim(name)
@@ -171,7 +178,7 @@ class Linker:
                 place = first[key].unit.position
                 message = f"module {name} is also defined at {place}, which other files will use"
                 self.notices.append(Notice(message, scope.unit.position))
-        done: set[Scope] = set()
+        done: set[ScopingUnit] = set()
         for scope in _in_order_of_use(scopes, first):
             if ancestors := scope.unit.header.ancestors:
                 parent = first.get(":".join(ancestors))
@@ -185,7 +192,7 @@ class Linker:
             if scope.unit.header.kind == "module":
                 self._note_private(scope, self._modules.publish(scope, declared.access).symbols)
 
-    def _note_private(self, scope: Scope, exported: Mapping[str, Symbol]) -> None:
+    def _note_private(self, scope: ScopingUnit, exported: Mapping[str, Symbol]) -> None:
         reached = set(_bound_names(scope.unit))
         for symbol in exported.values():
             if isinstance(symbol, Generic):
@@ -201,7 +208,7 @@ class Linker:
             scope.implicit, scope.missing = scope.host.implicit, scope.host.missing
         self._declare(scope)
 
-    def _declare(self, scope: Scope) -> Declared:
+    def _declare(self, scope: ScopingUnit) -> Declared:
         declared = declare(scope, self._modules, self.globals)
         self.generic_names.update(declared.generics)
         self.types += declared.types
@@ -215,21 +222,21 @@ class Linker:
         return declared
 
 
-def _title(scope: Scope | None) -> str:
+def _title(scope: ScopingUnit | None) -> str:
     assert scope is not None
     return scope.routine.name if scope.routine else scope.unit.header.name
 
 
-def _ancestor(unit: Unit) -> str:
+def _ancestor(unit: ProgramUnit) -> str:
     return (*unit.header.ancestors, unit.header.name)[0]
 
 
-def _module_key(unit: Unit) -> str:
+def _module_key(unit: ProgramUnit) -> str:
     kind, name = unit.header.kind, unit.header.name
     return name if kind == "module" else f"{_ancestor(unit)}:{name}"
 
 
-def _separate_interfaces(units: Sequence[Unit]) -> dict[tuple[str, str], Unit]:
+def _separate_interfaces(units: Sequence[ProgramUnit]) -> dict[tuple[str, str], ProgramUnit]:
     return {
         (_ancestor(unit), interface.header.name): interface
         for unit in units
@@ -238,7 +245,7 @@ def _separate_interfaces(units: Sequence[Unit]) -> dict[tuple[str, str], Unit]:
     }
 
 
-def _bound_names(unit: Unit) -> Iterator[str]:
+def _bound_names(unit: ProgramUnit) -> Iterator[str]:
     """The procedures that a module's types or pointers lead to."""
     for _, statement in unit.specification:
         for member in statement.members if isinstance(statement, TypeDefinition) else [statement]:
@@ -248,10 +255,12 @@ def _bound_names(unit: Unit) -> Iterator[str]:
                 yield from member.members
 
 
-def _in_order_of_use(scopes: list[Scope], by_key: dict[str, Scope]) -> Iterator[Scope]:
+def _in_order_of_use(
+    scopes: list[ScopingUnit], by_key: dict[str, ScopingUnit]
+) -> Iterator[ScopingUnit]:
     """Each module after those that it uses. In a cycle, one of them will seem to be missing."""
     by_file = {(_module_key(at.unit), at.unit.position.file): at for at in scopes}
-    seen: set[Scope] = set()
+    seen: set[ScopingUnit] = set()
     pending = [(scope, False) for scope in reversed(scopes)]
     while pending:
         scope, ready = pending.pop()
@@ -261,7 +270,7 @@ def _in_order_of_use(scopes: list[Scope], by_key: dict[str, Scope]) -> Iterator[
             seen.add(scope)
             pending.append((scope, True))
             unit = scope.unit
-            keys = [item.module for _, item in unit.specification if isinstance(item, Use)]
+            keys = [item.module for _, item in unit.specification if isinstance(item, UseStatement)]
             for key in (*keys, ":".join(unit.header.ancestors)):
                 if used := by_file.get((key, unit.position.file)) or by_key.get(key):
                     pending.append((used, False))

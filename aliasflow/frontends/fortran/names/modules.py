@@ -13,13 +13,13 @@ from aliasflow.frontends.fortran.names.symbols import (
     DerivedType,
     Generic,
     Intrinsic,
-    Scope,
+    ScopingUnit,
     Symbol,
     Value,
     generic_key,
     type_key,
 )
-from aliasflow.frontends.fortran.syntax.nodes import Use
+from aliasflow.frontends.fortran.syntax.nodes import UseStatement
 
 _KINDS = {
     1: "int8 logical8 c_int8_t c_signed_char c_int_least8_t c_int_fast8_t c_bool c_char",
@@ -46,7 +46,7 @@ _STANDARD_TYPES = """c_ptr c_funptr lock_type event_type team_type ieee_class_ty
 class Module(NamedTuple):
     symbols: Mapping[str, Symbol]
     missing: str | None = None
-    """As `Scope.missing`, for the names that it may pass on from elsewhere."""
+    """As `ScopingUnit.missing`, for the names that it may pass on from elsewhere."""
     is_intrinsic: bool = False
 
 
@@ -78,7 +78,7 @@ class Modules:
         self._declared: dict[str, dict[str, Module]] = {}
         self.any_missing = False
 
-    def publish(self, scope: Scope, access: Mapping[str, bool]) -> Module:
+    def publish(self, scope: ScopingUnit, access: Mapping[str, bool]) -> Module:
         """Make the public names of a declared module available."""
         default, symbols = "private" not in scope.defaults, dict[str, Symbol]()
         for names in (*scope.imports, scope.symbols):
@@ -94,7 +94,7 @@ class Modules:
         versions.setdefault(scope.unit.position.file, module)
         return module
 
-    def use(self, scope: Scope, use: Use, position: Position) -> None:
+    def use(self, scope: ScopingUnit, use: UseStatement, position: Position) -> None:
         """Obey a USE statement."""
         module = self._intrinsic.get(use.module) if use.is_intrinsic else None
         module = module or self._find(use.module, position)
@@ -110,7 +110,11 @@ class Modules:
         if use.only:
             return
         # A name that any USE of the module in this scope renames is not imported by the others.
-        uses = [at for _, at in scope.unit.specification if type(at) is Use and at[0] == use.module]
+        uses = [
+            at
+            for _, at in scope.unit.specification
+            if type(at) is UseStatement and at[0] == use.module
+        ]
         pairs = (pair for other in uses for pair in other.names)
         renamed = {key for local, remote in pairs if local != remote for key in _keys(remote)}
         kept = module.symbols

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from aliasflow.cfg import Dimension, Part, Position, Storage, Variable
 from aliasflow.frontends.fortran.names.constants import constant
-from aliasflow.frontends.fortran.names.symbols import UNSEEN, Names, Scope, Type, Value
+from aliasflow.frontends.fortran.names.symbols import UNSEEN, NameSupply, ScopingUnit, Type, Value
 from aliasflow.frontends.fortran.syntax.headers import UNKNOWN_LABEL
-from aliasflow.frontends.fortran.syntax.nodes import Apply, Range, Syntax
+from aliasflow.frontends.fortran.syntax.nodes import Apply, Syntax, Triplet
 
 
 class Member(NamedTuple):
@@ -116,13 +116,13 @@ def _extent(dimension: Dimension) -> float:
     return inf
 
 
-def offset_within(syntax: Syntax, member: Member, scope: Scope) -> float | None:
+def offset_within(syntax: Syntax, member: Member, scope: ScopingUnit) -> float | None:
     """How many bytes into a member the element or substring of an EQUIVALENCE starts."""
     offset = 0.0
     while isinstance(syntax, Apply):
         stride = member.element_size
         for index, subscript in enumerate(syntax.arguments):
-            if isinstance(subscript, Range):
+            if isinstance(subscript, Triplet):
                 first = constant(subscript.lower or 1, scope)
                 dimension, stride = Dimension(), member.type.bytes or inf
             else:
@@ -147,7 +147,7 @@ class Globals:
         self.exposed: dict[Variable, None] = {}
         """The variables that overlap the heap."""
         self._variables: dict[str, Variable] = {}
-        self._names = Names()
+        self._names = NameSupply()
         self._keyed: dict[Hashable, Variable] = {}
         self._areas: dict[str, Area] = {}
         self._commons_are_exposed = False

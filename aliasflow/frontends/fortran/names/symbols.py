@@ -9,12 +9,12 @@ from typing import NamedTuple, TypeAlias
 
 from aliasflow.cfg import OPAQUE, Expression, Operation, Position, Reference, Role, Variable
 from aliasflow.frontends.fortran.syntax.nodes import Header, Syntax, TypeSpec
-from aliasflow.frontends.fortran.syntax.units import Unit
+from aliasflow.frontends.fortran.syntax.units import ProgramUnit
 
 DEFAULT_KINDS = {"integer": 4, "real": 4, "complex": 4, "logical": 4, "character": 1}
 
 
-class Names(Counter[str]):
+class NameSupply(Counter[str]):
     """Gives out distinct names. No Fortran name has a `~`."""
 
     def claim(self, name: str) -> str:
@@ -101,19 +101,19 @@ class StatementFunction(NamedTuple):
     dummies: tuple[str, ...]
     formula: Syntax
     result: Type
-    scope: Scope
+    scope: ScopingUnit
     depth: int
 
 
 class Namelist(NamedTuple):
     members: tuple[str, ...]
-    scope: Scope
+    scope: ScopingUnit
 
 
 class Generic(NamedTuple):
     """Its specific procedures, each by the scope that names it."""
 
-    specifics: tuple[tuple[Scope, str], ...]
+    specifics: tuple[tuple[ScopingUnit, str], ...]
 
 
 @dataclass(slots=True)
@@ -134,7 +134,7 @@ class DerivedType:
     """A type's own components and bindings. It inherits those of its `parent`."""
 
     name: str
-    scope: Scope | None = None
+    scope: ScopingUnit | None = None
     parent: DerivedType | None = None
     components: dict[str, Entity] = field(default_factory=dict)
     bindings: dict[str, Entity] = field(default_factory=dict)
@@ -161,11 +161,11 @@ class DerivedType:
 
 
 @dataclass(slots=True, eq=False)
-class Scope:
+class ScopingUnit:
     """The names of a unit or a construct. Types and generics have keys of their own."""
 
-    unit: Unit
-    host: Scope | None = None
+    unit: ProgramUnit
+    host: ScopingUnit | None = None
     routine: Routine | None = None
     """The procedure whose locals its variables are."""
     group: str = ""
@@ -181,7 +181,7 @@ class Scope:
 
     def find(self, key: str) -> Symbol | None:
         """What a name means here, if it is declared."""
-        scope: Scope | None = self
+        scope: ScopingUnit | None = self
         while scope is not None:
             for names in (scope.symbols, *scope.imports):
                 if key in names:
@@ -208,8 +208,8 @@ class Scope:
             if not found and next(scope._own(name), None):
                 return
 
-    def _outward(self) -> Iterator[Scope]:
-        scope: Scope | None = self
+    def _outward(self) -> Iterator[ScopingUnit]:
+        scope: ScopingUnit | None = self
         while scope is not None:
             yield scope
             scope = scope.host
@@ -217,9 +217,9 @@ class Scope:
     def _own(self, key: str) -> Iterator[Symbol]:
         return (names[key] for names in (self.symbols, *self.imports) if key in names)
 
-    def inner(self, unit: Unit | None = None) -> Scope:
+    def inner(self, unit: ProgramUnit | None = None) -> ScopingUnit:
         """A scope for a construct in this one."""
-        scope = Scope(unit or self.unit, self, self.routine, self.group)
+        scope = ScopingUnit(unit or self.unit, self, self.routine, self.group)
         scope.implicit, scope.missing = self.implicit, self.missing
         return scope
 
@@ -230,7 +230,7 @@ class Routine:
 
     header: Header
     position: Position
-    scope: Scope
+    scope: ScopingUnit
     name: str = ""
     """Its name in the model."""
     is_interface: bool = False
@@ -241,7 +241,7 @@ class Routine:
     overlaps: list[tuple[Variable, Variable]] = field(default_factory=list)
     known_as: dict[str, Value] = field(default_factory=dict)
     """What it calls the variables of its constructs, its hosts and its modules."""
-    taken: Names = field(default_factory=Names)
+    taken: NameSupply = field(default_factory=NameSupply)
     """The names of its variables, the saved ones among them."""
 
     @property

@@ -24,7 +24,7 @@ from aliasflow.frontends.fortran.names.symbols import (
     Indirect,
     Intrinsic,
     Routine,
-    Scope,
+    ScopingUnit,
     Symbol,
     Type,
     Value,
@@ -40,7 +40,7 @@ _DATA_ONLY = frozenset(["allocatable", "common", "data", "pointee", "save", "tar
 class Allocator:
     """Gives the names of one scope their storage."""
 
-    def __init__(self, scope: Scope, globals: Globals) -> None:
+    def __init__(self, scope: ScopingUnit, globals: Globals) -> None:
         self._scope, self._globals, self._routine = scope, globals, scope.routine
         self._roles: dict[str, Role] = {}
         self._automatic: set[str] = set()
@@ -294,7 +294,7 @@ class Allocator:
                 self._routine.taken.claim(name)
 
 
-def argument_names(scope: Scope) -> Iterator[str]:
+def argument_names(scope: ScopingUnit) -> Iterator[str]:
     """The dummies and the results of a unit and of all its entries."""
     unit = scope.unit
     for header in (unit.header, *(entry for _, entry in unit.entries)):
@@ -303,7 +303,7 @@ def argument_names(scope: Scope) -> Iterator[str]:
             yield header.result or header.name
 
 
-def _initial(entity: Entity, type: Type, scope: Scope) -> int | None:
+def _initial(entity: Entity, type: Type, scope: ScopingUnit) -> int | None:
     is_data = entity.attributes.isdisjoint(("pointer", "pointee"))
     return scalar_value(entity, type, scope) if is_data and type in (INTEGER, LOGICAL) else None
 

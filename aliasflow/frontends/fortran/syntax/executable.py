@@ -13,7 +13,7 @@ from aliasflow.frontends.fortran.syntax.nodes import (
     Begin,
     CallStatement,
     Clause,
-    Jump,
+    Goto,
     Keyword,
     Leave,
     Star,
@@ -102,19 +102,19 @@ def _class_guard(text: str) -> list[Statement]:
 
 def _goto(text: str) -> list[Statement]:
     if text.isdigit():
-        return [Jump("goto", (brackets.label(text),))]
+        return [Goto("goto", (brackets.label(text),))]
     if text.startswith("("):
         inside, rest = parenthesised(text)
         labels = tuple(map(brackets.label, split(inside)))
-        return [Jump("computed", labels, parse_expression(rest.removeprefix(",")))]
+        return [Goto("computed", labels, parse_expression(rest.removeprefix(",")))]
     name, _, listed = text.partition("(")
     labels = tuple(map(brackets.label, split(listed.removesuffix(")"))))
-    return [Jump("assigned", labels, brackets.name(name.removesuffix(",")))]
+    return [Goto("assigned", labels, brackets.name(name.removesuffix(",")))]
 
 
 def _assign(text: str) -> list[Statement]:
     label, _, name = text.partition("to")
-    return [Jump("assign", (brackets.label(label),), brackets.name(name))]
+    return [Goto("assign", (brackets.label(label),), brackets.name(name))]
 
 
 def _call(text: str) -> list[Statement]:

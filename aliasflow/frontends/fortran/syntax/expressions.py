@@ -21,14 +21,14 @@ from aliasflow.frontends.fortran.syntax.nodes import (
     INEXACT,
     Apply,
     Chain,
-    Component,
+    ComponentRef,
     Constructor,
     ImpliedDo,
     Keyword,
     Literal,
-    Range,
     Star,
     Syntax,
+    Triplet,
     Unary,
     UnreadableError,
 )
@@ -87,7 +87,7 @@ def parse_list(text: str) -> tuple[Syntax, ...]:
 def parse_expression(text: str) -> Syntax:
     """The one expression in a text without blanks."""
     found = parse_list(text)
-    if len(found) != 1 or isinstance(found[0], Keyword | Range | Star):
+    if len(found) != 1 or isinstance(found[0], Keyword | Triplet | Star):
         raise UnreadableError("one expression is expected")
     return found[0]
 
@@ -177,7 +177,7 @@ def _convert(node: Node, nesting: int, height: int) -> Syntax:
     if kind == "call_expression" or kind == "coarray_expression":
         arguments = _convert_all(parts[1].named_children, nesting + 1, height)
         base = _convert(parts[0], nesting + 1, height)
-        return Apply(base if kind == "call_expression" else Component(base, "[]"), arguments)
+        return Apply(base if kind == "call_expression" else ComponentRef(base, "[]"), arguments)
     if kind == "extent_specifier":
         bounds: list[Syntax | None] = [None]
         for child in node.children:
@@ -185,7 +185,7 @@ def _convert(node: Node, nesting: int, height: int) -> Syntax:
                 bounds[-1] = _convert(child, nesting + 1, height + 1)
             else:
                 bounds.append(None)
-        return Range(*bounds[:3])
+        return Triplet(*bounds[:3])
     if kind == "implied_do_loop_expression":
         control = _convert_all(parts[-1].named_children, nesting + 1, height)
         return ImpliedDo(_convert_all(parts[:-1], nesting + 1, height), _HOLE, control[1:])
@@ -197,9 +197,9 @@ def _compound(kind: str, parts: tuple[Syntax, ...]) -> Syntax:
         case "parenthesized_expression", [operand]:
             return Unary("(", operand)
         case "derived_type_member_expression", [base, str()]:
-            return Component(base, _HOLE)
-        case "derived_type_member_expression", [base, Component(str(), name)]:
-            return Component(Component(base, _HOLE), name)
+            return ComponentRef(base, _HOLE)
+        case "derived_type_member_expression", [base, ComponentRef(str(), name)]:
+            return ComponentRef(ComponentRef(base, _HOLE), name)
         case "keyword_argument", [str(), value]:
             return Keyword(_HOLE, value)
         case "array_literal", _:

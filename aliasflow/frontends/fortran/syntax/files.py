@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from aliasflow.cfg import InputError, Intent, Notice
 from aliasflow.frontends.fortran.syntax.structure import UnitBuilder
-from aliasflow.frontends.fortran.syntax.units import Unit
+from aliasflow.frontends.fortran.syntax.units import ProgramUnit
 from aliasflow.frontends.fortran.syntax.variants import read_variants
 from aliasflow.frontends.fortran.text import predefined
 from aliasflow.frontends.fortran.text.builds import (
@@ -41,7 +41,7 @@ class SourceFile(NamedTuple):
     """A parsed file."""
 
     name: str
-    units: list[Unit]
+    units: list[ProgramUnit]
     notices: list[Notice]
     included: tuple[str, ...]
     missing: dict[str, Notice]
@@ -51,7 +51,7 @@ class SourceFile(NamedTuple):
 class _Reading(NamedTuple):
     """The outcome of reading a file in one source form."""
 
-    units: list[Unit]
+    units: list[ProgramUnit]
     cut: list[Notice]
     """The first line that lost code past the last column, if any did."""
     unread: list[Notice]
@@ -175,7 +175,7 @@ def _documented(text: str) -> Iterator[tuple[int, str, Intent]]:
             yield from ((line, name.strip(), intent) for name in match[2].split(","))
 
 
-def _document(units: list[Unit], file: str, comments: list[tuple[int, str, Intent]]) -> None:
+def _document(units: list[ProgramUnit], file: str, comments: list[tuple[int, str, Intent]]) -> None:
     """Give each unit the comments that are just before it or inside it, and in no inner unit."""
     claimed: set[int] = set()
     pending = list(units) if comments else []

@@ -26,7 +26,7 @@ class Apply(NamedTuple):
     arguments: tuple[Syntax, ...]
 
 
-class Component(NamedTuple):
+class ComponentRef(NamedTuple):
     base: Syntax
     name: str
 
@@ -45,7 +45,7 @@ class Chain(NamedTuple):
     links: tuple[tuple[str, Syntax], ...]
 
 
-class Range(NamedTuple):
+class Triplet(NamedTuple):
     lower: Syntax | None = None
     upper: Syntax | None = None
     step: Syntax | None = None
@@ -79,8 +79,8 @@ class Unread(NamedTuple):
 
 
 Syntax: TypeAlias = (
-    str | int | Literal | Apply | Component | Unary | Chain | Constructor | ImpliedDo
-) | (Range | Keyword | Star | Unread)
+    str | int | Literal | Apply | ComponentRef | Unary | Chain | Constructor | ImpliedDo
+) | (Triplet | Keyword | Star | Unread)
 INEXACT = "?"
 """Marks an operand whose value is not followed: it nests too deeply, or may be grouped wrongly."""
 
@@ -123,7 +123,7 @@ class Implicit(NamedTuple):
     rules: tuple[tuple[str, TypeSpec | None], ...]
 
 
-class Use(NamedTuple):
+class UseStatement(NamedTuple):
     module: str
     only: bool
     names: tuple[tuple[str, str], ...]
@@ -189,7 +189,7 @@ class CallStatement(NamedTuple):
     call: Apply
 
 
-class Jump(NamedTuple):
+class Goto(NamedTuple):
     """`goto`, `computed` or `assigned` GO TO, `arithmetic` IF; or `assign`, which sets a label."""
 
     kind: str
@@ -249,9 +249,11 @@ class Guard(NamedTuple):
     length: int
 
 
-Specification: TypeAlias = Declaration | Implicit | Use | Group | Equivalence | TypeDefinition
+Specification: TypeAlias = (
+    Declaration | Implicit | UseStatement | Group | Equivalence | TypeDefinition
+)
 Executable: TypeAlias = (
-    Assignment | PointerAssignment | CallStatement | Jump | Leave | Action | Begin | Clause | End
+    Assignment | PointerAssignment | CallStatement | Goto | Leave | Action | Begin | Clause | End
 )
 Statement: TypeAlias = Specification | Executable | Header | Marker | Unread
 
@@ -274,7 +276,7 @@ def operand_names(node: object) -> Iterator[str]:
     for found in pending:
         if isinstance(found, str) and found[:1].isalpha():
             yield found
-        elif isinstance(found, Jump | Action | Begin | Clause):
+        elif isinstance(found, Goto | Action | Begin | Clause):
             pending += found[1:]
         elif isinstance(found, tuple) and not isinstance(found, _WITHOUT_OPERANDS):
             pending += found
@@ -290,6 +292,6 @@ def depth_of(node: object) -> int:
 
 def root_name(syntax: Syntax) -> str | None:
     """The name that a designator starts with."""
-    while isinstance(syntax, Apply | Component):
+    while isinstance(syntax, Apply | ComponentRef):
         syntax = syntax.base
     return syntax if isinstance(syntax, str) else None

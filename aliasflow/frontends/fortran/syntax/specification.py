@@ -26,7 +26,7 @@ from aliasflow.frontends.fortran.syntax.nodes import (
     Syntax,
     TypeDefinition,
     UnreadableError,
-    Use,
+    UseStatement,
 )
 from aliasflow.frontends.fortran.syntax.types import star_length, type_spec
 
@@ -172,7 +172,7 @@ def _use(text: str) -> list[Statement]:
     pairs = [item.partition("=>") for item in split(listed.removeprefix("only:"))]
     names = [(generic_name(local), generic_name(remote or local)) for local, _, remote in pairs]
     only, is_intrinsic = listed.startswith("only:"), text.startswith(",intrinsic")
-    return [Use(brackets.name(module), only, tuple(names), is_intrinsic)]
+    return [UseStatement(brackets.name(module), only, tuple(names), is_intrinsic)]
 
 
 def generic_name(text: str) -> str:

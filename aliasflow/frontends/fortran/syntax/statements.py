@@ -17,12 +17,12 @@ from aliasflow.frontends.fortran.syntax.nodes import (
     Clause,
     End,
     Executable,
-    Jump,
+    Goto,
     Keyword,
     PointerAssignment,
-    Range,
     Star,
     Statement,
+    Triplet,
     Unread,
     UnreadableError,
     descendants,
@@ -104,12 +104,12 @@ def opens_or_divides_construct(text: str) -> bool:
 
 def is_substring(node: Apply) -> bool:
     """Whether its only argument is a range, which no function can be given."""
-    return len(node.arguments) == 1 and type(node.arguments[0]) is Range
+    return len(node.arguments) == 1 and type(node.arguments[0]) is Triplet
 
 
 def _labels(statement: Executable) -> Iterable[str]:
     match statement:
-        case Jump(kind, labels) if kind != "assign":
+        case Goto(kind, labels) if kind != "assign":
             return labels
         case CallStatement(call):
             return [item.label for item in call.arguments if isinstance(item, Star)]
@@ -166,7 +166,7 @@ def _if(text: str) -> list[Statement]:
         labels = tuple(map(brackets.label, rest.split(",")))
         if len(labels) != 3:
             raise UnreadableError("an arithmetic IF needs three labels")
-        return [Jump("arithmetic", labels, condition)]
+        return [Goto("arithmetic", labels, condition)]
     return _around(Begin("if", (condition,)), rest)
 
 

@@ -26,7 +26,7 @@ from aliasflow.frontends.fortran.syntax.nodes import (
     UnreadableError,
 )
 from aliasflow.frontends.fortran.syntax.statements import Parsed, parse_statement, unread_statement
-from aliasflow.frontends.fortran.syntax.units import Line, Unit, leaves, unread_notice
+from aliasflow.frontends.fortran.syntax.units import Line, ProgramUnit, leaves, unread_notice
 from aliasflow.frontends.fortran.text.builds import DIRECTIVE
 from aliasflow.frontends.fortran.text.forms import SourceStatement, unmasked
 
@@ -39,9 +39,9 @@ _MODULES = ("module", "submodule")
 class _Open:
     """A unit whose END is still to come."""
 
-    unit: Unit
+    unit: ProgramUnit
     constructs: list[tuple[Position, Begin]] = field(default_factory=list)
-    blocks: list[Unit] = field(default_factory=list)
+    blocks: list[ProgramUnit] = field(default_factory=list)
     jumps: list[tuple[Position, str]] = field(default_factory=list)
     contains: bool = False
     group: tuple[Position, Marker | TypeDefinition] | None = None
@@ -51,7 +51,7 @@ class _Open:
     """As `Guard.builds`, if only some builds have the unit."""
 
     @property
-    def scope(self) -> Unit:
+    def scope(self) -> ProgramUnit:
         return self.blocks[-1] if self.blocks else self.unit
 
     @property
@@ -64,7 +64,7 @@ class UnitBuilder:
     """Builds the units of one file."""
 
     def __init__(self) -> None:
-        self.units: list[Unit] = []
+        self.units: list[ProgramUnit] = []
         self.unread: list[Notice] = []
         self._open: list[_Open] = []
         self._previous = Position()
@@ -180,7 +180,7 @@ class UnitBuilder:
         host = self._open[-1] if self._open else None
         if host and host.group and host.group[1][0] == "abstract":
             header = header._replace(prefixes=header.prefixes | {"abstract"})
-        unit = Unit(header, position, after=self._previous)
+        unit = ProgramUnit(header, position, after=self._previous)
         if host is None:
             self.units.append(unit)
         elif host.group:
@@ -261,7 +261,7 @@ class UnitBuilder:
                 raise limits.over_limit("nesting depth", limits.NESTING_DEPTH, position)
             top.constructs.append((position, statement))
             if statement.kind == "block":
-                top.blocks.append(Unit(Header("block", statement.name), position))
+                top.blocks.append(ProgramUnit(Header("block", statement.name), position))
                 top.unit.body.append((position, "", top.blocks[-1]))
         elif type(statement) is End:
             _check_within(top, statement.kind, position)
@@ -305,13 +305,13 @@ def _is_data(statement: Statement) -> bool:
     return isinstance(statement, Declaration) and "data" in statement.attributes
 
 
-def _drop_includes(unit: Unit) -> None:
+def _drop_includes(unit: ProgramUnit) -> None:
     """The missing includes just before a declaration can hold no executable statement."""
     while unit.body and unit.body[-1][1:] == ("", Marker("include")):
         unit.body.pop()
 
 
-def _append(unit: Unit, line: Line) -> None:
+def _append(unit: ProgramUnit, line: Line) -> None:
     unit.body.append(line)
     if line[1]:
         unit.labels.add(line[1])

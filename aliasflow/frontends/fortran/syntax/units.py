@@ -21,13 +21,13 @@ from aliasflow.frontends.fortran.syntax.nodes import (
 )
 
 Line: TypeAlias = tuple[Position, str, "Executable | Interruption"]
-"""A statement of a body, with its position and its label. A `Unit` is the start of a BLOCK."""
+"""A statement of a body, with its position and its label. A `ProgramUnit` starts a BLOCK."""
 
 _LOOPS = ("do", "while", "concurrent")
 
 
 @dataclass(slots=True, eq=False)
-class Unit:
+class ProgramUnit:
     """A program unit, an interface body, or the declarations of a BLOCK."""
 
     header: Header
@@ -36,8 +36,8 @@ class Unit:
     body: list[Line] = field(default_factory=list)
     """Its constructs are balanced, and its last line is the END of the unit."""
     entries: list[tuple[Position, Header]] = field(default_factory=list)
-    contained: list[Unit] = field(default_factory=list)
-    interfaces: list[Unit] = field(default_factory=list)
+    contained: list[ProgramUnit] = field(default_factory=list)
+    interfaces: list[ProgramUnit] = field(default_factory=list)
     labels: set[str] = field(default_factory=set)
     applied: set[str] = field(default_factory=set)
     """The names that its body calls or subscripts."""
@@ -58,7 +58,7 @@ class Unit:
                     yield from group.members
 
 
-Interruption: TypeAlias = Header | Marker | Unread | Unit | Directive | Guard
+Interruption: TypeAlias = Header | Marker | Unread | ProgramUnit | Directive | Guard
 """What a body holds besides its executable statements."""
 
 

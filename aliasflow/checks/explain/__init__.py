@@ -1,0 +1,1 @@
+"""The traces that show a finding to be real."""

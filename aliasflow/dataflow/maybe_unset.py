@@ -1,0 +1,199 @@
+"""Which reads can find a variable unset, and which returns can leave it so.
+
+This is REACH in the folded form, with every doubt resolved in the program's favour: whatever may
+define a variable also kills its entry value. So the hypothetical definition survives only on a
+path where the source shows that nothing sets the variable.
+"""
+
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence, Set
+from functools import cache
+from typing import NamedTuple
+
+from aliasflow.cfg import Role, Variable
+from aliasflow.conditions import Binding
+from aliasflow.dataflow.effects import ArcEffect, Effect, EffectSource
+from aliasflow.dataflow.flow_graph import ANYWHERE, Arc, FlowGraph
+from aliasflow.dataflow.gen_kill import Cursor
+from aliasflow.dataflow.ordering import Ordering
+from aliasflow.dataflow.variable_set import NOBODY, BitIndex, common
+from aliasflow.fixpoint import SummaryTable
+
+
+class UnsetSummary(NamedTuple):
+    """What becomes of the entry values of one procedure's variables, and of its hosts'."""
+
+    read: Mapping[Variable, bool]
+    """Those that a read can find unset, and whether no definition at all reaches some read."""
+    unset: Mapping[str, Set[Variable]]
+    """For each exit, the variables that some path to it does not set."""
+    defined: frozenset[Variable] = NOBODY
+    """The variables that some path to an exit sets."""
+
+
+class UnsetRead(NamedTuple):
+    """A read that can find a variable unset: a block's own, or a callee's by its `inner` name.
+
+    >>> UnsetRead(3, Variable("x"), certain=True).inner is None
+    True
+    """
+
+    block: int
+    variable: Variable
+    certain: bool
+    inner: tuple[Binding, Variable] | None = None
+
+
+class MaybeUnset(SummaryTable[UnsetSummary]):
+    """The `UnsetSummary` of each procedure. A caller takes an output's promise at its word.
+
+    >>> from aliasflow import analyze, parse
+    >>> MaybeUnset(analyze(parse("proc p()\\n local x\\n use x\\nend")).dataflow)["p"].read
+    {<local p::x>: True}
+    """
+
+    def __init__(self, source: EffectSource) -> None:
+        super().__init__(source.program.call_graph, lambda _: UnsetSummary({}, {}), self._gather)
+        self._source, self._ordering = source, Ordering(source, source.mod_refs)
+        self._all_reads = cache(self._list_reads)
+
+    def reads(self, name: str, variable: Variable, *, certain: bool) -> list[UnsetRead]:
+        """The reads in a procedure that can find a variable unset, or those that certainly do."""
+        exposed = self[name].read
+        if variable not in exposed or (certain and not exposed[variable]):
+            return []
+        reads = self._all_reads(name, _is_input(variable))[variable]
+        return [read for read in reads if read.certain or not certain]
+
+    def leaving_unset(self, name: str, variable: Variable) -> Callable[[int], bool]:
+        """A test of whether some path along an arc of a procedure leaves a variable as it was."""
+        arcs, effects = self._source.graph(name).arcs, self._source.arc_effects(name)
+        return lambda arc: variable not in self._effect(arcs[arc], effects[arc], {variable}).killed
+
+    def _gather(self, name: str) -> UnsetSummary:
+        graph = self._source.graph(name)
+        if graph.procedure.external:
+            return UnsetSummary({}, {})
+        pending, cursor = self._solve(graph)
+        exposed: dict[Variable, bool] = {}
+        for _, variable, certain, _ in self._reads(graph, cursor, pending):
+            exposed[variable] = certain or exposed.get(variable, False)
+            if certain:
+                pending.discard(variable)
+        ends = {exit_name: cursor.at_exit(exit_name) for exit_name in graph.exits}
+        defined = NOBODY.union(*(facts.generated() for facts in ends.values()))
+        return UnsetSummary(exposed, {end: ends[end].preserved() for end in ends}, defined)
+
+    def _list_reads(self, name: str, inputs: bool) -> dict[Variable, list[UnsetRead]]:
+        """Few procedures have a finding to explain, so for them the problem is solved again.
+
+        Most reads are of `inputs`, and those matter only to a finding of a caller's.
+        """
+        graph, exposed = self._source.graph(name), self[name].read
+        reads = {
+            variable: list[UnsetRead]() for variable in exposed if _is_input(variable) == inputs
+        }
+        for read in self._reads(graph, self._solve(graph)[1], set(reads)):
+            reads[read.variable].append(read)
+        return reads
+
+    def _solve(self, graph: FlowGraph) -> tuple[set[Variable], Cursor]:
+        """Globals may have initial values, and value formals do. The rest are tracked."""
+        procedure, source = graph.procedure, self._source
+        own = [one for one in procedure.variables if one.role not in (Role.VALUE, Role.TEMPORARY)]
+        touched = source.mod_refs[procedure.name].touched.outer
+        hosts = source.program.scope(procedure).chain[1:]
+        index = BitIndex(
+            [*own, *(one for host in hosts for one in host.variables if one in touched)]
+        )
+        tracked, arcs = (
+            set(index.members),
+            zip(graph.arcs, source.arc_effects(procedure.name), strict=True),
+        )
+        return tracked, Cursor(graph, index, [(self._effect(*arc, tracked),) for arc in arcs])
+
+    def _reads(
+        self, graph: FlowGraph, cursor: Cursor, wanted: set[Variable]
+    ) -> Iterator[UnsetRead]:
+        """The reads of the `wanted` variables. The caller may drop some of those as it goes."""
+        bindings_at: dict[int, list[Binding]] = {}
+        for block, bound in graph.bindings():
+            bindings_at.setdefault(block, []).append(bound)
+        for block in graph.reachable():
+            uses, bindings = graph.procedure.blocks[block].uses, bindings_at.get(block, ())
+            if not bindings and wanted.isdisjoint(uses):
+                continue
+            facts, copied = (
+                cursor.before(block),
+                (one for bound in bindings for one in bound.copied),
+            )
+            ways: list[tuple[Binding | None, Sequence[Variable]]] = [(None, [*uses, *copied])]
+            ways += [(binding, self._handed_to(binding)) for binding in bindings]
+            for binding, variables in ways:
+                for variable in filter(facts.is_preserved, filter(wanted.__contains__, variables)):
+                    for inner, certain in self._within(binding, variable):
+                        # A loop that fills an array always has a path that skips it.
+                        certain = certain and not facts.is_generated(variable)
+                        if certain or variable.is_scalar:
+                            yield UnsetRead(block, variable, certain, inner)
+
+    def _handed_to(self, binding: Binding) -> list[Variable]:
+        shared = filter(binding.shares, self[binding.callee.name].read if binding.hosts else ())
+        return list({**binding.whole, **binding.parts, **dict.fromkeys(shared)})
+
+    def _within(
+        self, binding: Binding | None, variable: Variable
+    ) -> Iterator[tuple[tuple[Binding, Variable] | None, bool]]:
+        """The names by which a callee can find a variable unset, and whether it certainly does."""
+        if binding is None:
+            yield None, True
+            return
+        callee = binding.callee.name
+        exposed, names = self[callee].read, binding.all_names(variable)
+        for name in names:
+            if name not in exposed or (name.owner == callee and name.is_promised_output):
+                continue
+            # Under the call's own aliasing, a write through another name may come first.
+            if not any(
+                self._may_precede(callee, other, name) for other in names if other is not name
+            ):
+                yield (binding, name), exposed[name]
+
+    def _may_precede(self, name: str, written: Variable, read: Variable) -> bool:
+        if written not in self._source.mod_refs[name].written:
+            return False
+        return not read.is_scalar or self._ordering.reaches(name, written, read)
+
+    def _effect(self, arc: Arc, effects: ArcEffect, tracked: set[Variable]) -> Effect:
+        """What an arc may set, and as `killed`, what it is not known to leave unset."""
+        if len(effects) == 1:
+            return Effect((), effects.own.defined, effects.own.defined)
+        if arc.exit == ANYWHERE:
+            return Effect()
+        defined = tuple([one for effect in effects for one in common(effect.defined, tracked)])
+        if (binding := arc.binding) is None:
+            return Effect((), defined, defined)
+        promised = [
+            actual
+            for actual, names in binding.whole.items()
+            if actual not in defined and any(name.is_promised_output for name in names)
+        ]
+        unset = self[binding.callee.name].unset.get(arc.exit, NOBODY)
+        settled = [one for one in defined if not _may_stay_unset(binding, effects, unset, one)]
+        return Effect((), (*defined, *promised), (*settled, *promised))
+
+
+def _is_input(variable: Variable) -> bool:
+    return variable.role is Role.REFERENCE and not variable.is_promised_output
+
+
+def _may_stay_unset(
+    binding: Binding, effects: ArcEffect, unset: Container[Variable], variable: Variable
+) -> bool:
+    """Whether a call that may define a variable has a path that does not."""
+    if not variable.is_scalar or variable in effects.own.defined or effects.kills(variable):
+        return False
+    # The paths that leave an optional formal alone may be those on which it is absent.
+    return all(
+        name in unset and name.is_scalar and not name.is_promised_output and not name.optional
+        for name in binding.all_names(variable)
+    )

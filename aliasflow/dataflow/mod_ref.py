@@ -1,0 +1,196 @@
+"""MOD/REF: what each procedure and its callees read, write and kill at all, in any order."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Set
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Literal, NamedTuple
+
+from aliasflow.cfg import Call, Intent, Procedure, Variable
+from aliasflow.cfg.scope import Overlaps
+from aliasflow.conditions import Binding
+from aliasflow.dataflow.closures import Closures
+from aliasflow.dataflow.flow_graph import Arc, FlowGraph
+from aliasflow.dataflow.variable_set import NOBODY, VariableSet, common
+from aliasflow.fixpoint import SummaryTable
+
+Evidence = Literal["shown", "stated", "assumed"]
+"""Which accesses count. A finding needs those that statements or INTENT(OUT) show. Interfaces,
+closures and a procedure's overlaps state more. A promise of safety needs all that is assumed."""
+
+
+class Access(StrEnum):
+    """What a statement does to a variable. The value completes "is ... here".
+
+    >>> print(Access.WRITE)
+    written
+    """
+
+    READ = "read"
+    WRITE = "written"
+
+
+@dataclass(frozen=True, slots=True)
+class Touched:
+    """Some variables. A procedure's own are apart, so that its callers can share the outer ones."""
+
+    own: frozenset[Variable] = NOBODY
+    outer: Set[Variable] = NOBODY
+
+    def __contains__(self, variable: object) -> bool:
+        return variable in self.own or variable in self.outer
+
+
+class ModRef(NamedTuple):
+    """One procedure's accesses on all its reachable paths, even those that stop."""
+
+    exits: tuple[str, ...] = ()
+    """The exits that control can reach."""
+    read: Touched = Touched()
+    written: Touched = Touched()
+    """Of its own variables, these two have only the reference formals."""
+    touched: Touched = Touched()
+    killed: Touched = Touched()
+
+    def of(self, access: Access) -> Touched:
+        """What it reads, or what it writes."""
+        return self.read if access is Access.READ else self.written
+
+    def touches(self, variable: Variable) -> bool:
+        """Whether the variable is used or defined, here or in a callee."""
+        return variable in self.touched.own or variable in self.touched.outer
+
+    def may_kill(self, variable: Variable) -> bool:
+        """Whether some block kills the variable, here or in a callee."""
+        return variable in self.killed.own or variable in self.killed.outer
+
+
+class ModRefs(SummaryTable[ModRef]):
+    """The `ModRef` of each procedure, by one kind of evidence."""
+
+    def __init__(
+        self, closures: Closures, graph_of: Callable[[str], FlowGraph], evidence: Evidence
+    ) -> None:
+        super().__init__(closures.program.call_graph, lambda name: ModRef(), self._gather)
+        self.program, self.globals, self.closures = closures.program, closures.globals, closures
+        self.evidence, self._graph_of = evidence, graph_of
+
+    def overlaps(self, procedure: Procedure) -> Overlaps:
+        """The local aliasing that counts."""
+        if self.evidence == "shown":
+            return {}
+        scope = self.program.scope(procedure)
+        return scope.overlaps if self.evidence == "assumed" else scope.own_overlaps
+
+    def by_block(self, procedure: Procedure, arc: Arc, access: Access) -> tuple[Variable, ...]:
+        """What an arc's block does, apart from running its callee."""
+        block = procedure.blocks[arc.block]
+        if not isinstance(block, Call):
+            return block.uses if access is Access.READ else block.defines + block.may_define
+        own: tuple[Variable, ...] = ()
+        if access is Access.READ:
+            own = block.uses + arc.binding.copied if arc.binding else block.uses
+        if self.closures.exist and self.evidence != "shown":
+            own += (
+                *self.closures.reached(procedure, block, lambda name: self[name].of(access).outer),
+            )
+        return own
+
+    def by_arc(self, procedure: Procedure, arc: Arc, access: Access) -> list[VariableSet]:
+        """All that an arc reads or writes, as sets that are not yet united."""
+        passed, outer = self._by_callee(procedure, arc, access)
+        named = self.by_block(procedure, arc, access) + passed
+        if overlaps := self.overlaps(procedure):
+            named += self._sharing(procedure, overlaps, named, [outer])
+        return [named, outer] if outer else [named]
+
+    def in_caller(
+        self, binding: Binding, touched: Touched
+    ) -> tuple[tuple[Variable, ...], Set[Variable]]:
+        """The caller's variables behind some of a callee's: those passed, and those shared."""
+        actuals = binding.actuals
+        passed = tuple([actuals[formal] for formal in actuals if formal in touched.own])
+        if binding.callee.parent and not binding.hosts:
+            # It is called as a value, so its hosts may be another generation.
+            return passed, touched.outer & self.globals.everything
+        return passed, touched.outer
+
+    def united(self, procedure: Procedure, sets: Iterable[VariableSet]) -> Touched:
+        """All that is in some sets, with a procedure's own variables apart."""
+        whole = self.globals.union(*sets)
+        own = frozenset(filter(whole.__contains__, procedure.variables))
+        return Touched(own, self.globals.interned(whole - own))
+
+    def _by_callee(
+        self, caller: Procedure, arc: Arc, access: Access
+    ) -> tuple[tuple[Variable, ...], Set[Variable]]:
+        if arc.binding is not None:
+            return self.in_caller(arc.binding, self[arc.binding.callee.name].of(access))
+        call = caller.blocks[arc.block]
+        if not isinstance(call, Call) or self.evidence == "shown":
+            return (), NOBODY
+        return call.passed, self.globals.everything if self.evidence == "assumed" else NOBODY
+
+    def _sharing(
+        self,
+        procedure: Procedure,
+        overlaps: Overlaps,
+        named: VariableSet,
+        outer: Iterable[VariableSet],
+    ) -> tuple[Variable, ...]:
+        """A callee's effect on the globals has been through all overlaps but its caller's own."""
+        own_overlaps = self.program.scope(procedure).own_overlaps
+        return sum(
+            (overlapping(shared, own_overlaps) for shared in outer), overlapping(named, overlaps)
+        )
+
+    def _gather(self, name: str) -> ModRef:
+        graph = self._graph_of(name)
+        procedure = graph.procedure
+        if procedure.external and self.evidence == "shown":
+            # An INTENT allows an access, and does not show one. But OUT itself discards a value.
+            lost = frozenset(formal for formal in procedure.formals if formal.intent is Intent.OUT)
+            return ModRef(tuple(graph.exits), written=Touched(lost), touched=Touched(lost))
+        used, defined, killed = set[Variable](), set[Variable](), set[Variable]()
+        for block in map(procedure.blocks.__getitem__, graph.reachable()):
+            if not isinstance(block, Call):
+                used.update(block.uses)
+                defined.update(block.may_define)
+                killed.update(block.defines)
+        read = self._with_calls(graph, used, Access.READ)
+        written = self._with_calls(graph, defined | killed, Access.WRITE)
+        outer_kills: set[VariableSet] = set()
+        for _, binding in graph.bindings():
+            kills = self[binding.callee.name].killed
+            killed.update(
+                [one for one, formals in binding.whole.items() if not kills.own.isdisjoint(formals)]
+            )
+            outer_kills.add(
+                self.in_caller(binding, Touched(outer=kills.outer))[1] if kills.outer else ()
+            )
+        outer = self.globals.interned(self.globals.union(read.outer, written.outer))
+        kills = self.united(procedure, [frozenset(killed), *outer_kills])
+        touched = Touched(read.own | written.own, outer)
+        return ModRef(tuple(graph.exits), outliving(read), outliving(written), touched, kills)
+
+    def _with_calls(self, graph: FlowGraph, named: set[Variable], access: Access) -> Touched:
+        procedure, shared = graph.procedure, set[VariableSet]()
+        for arc in graph.calls:
+            passed, outer = self._by_callee(procedure, arc, access)
+            named.update(self.by_block(procedure, arc, access), passed)
+            shared.add(outer)
+        if overlaps := self.overlaps(procedure):
+            named.update(self._sharing(procedure, overlaps, named, shared))
+        return self.united(procedure, [named, *shared])
+
+
+def outliving(touched: Touched) -> Touched:
+    """Those of some variables that a procedure's caller can see."""
+    return Touched(frozenset(own for own in touched.own if own.by_reference), touched.outer)
+
+
+def overlapping(variables: VariableSet, overlaps: Overlaps) -> tuple[Variable, ...]:
+    """The variables that may share storage with any of these by local aliasing."""
+    sharing = common(variables, overlaps) if overlaps else ()
+    return tuple({other: None for one in sharing for other in overlaps[one]})

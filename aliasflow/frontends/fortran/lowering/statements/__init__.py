@@ -1,0 +1,1 @@
+"""Each kind of statement, and `sequence`, which lays them down in order."""

@@ -1,0 +1,1 @@
+"""REACH and the exposed uses at a point, under any condition."""

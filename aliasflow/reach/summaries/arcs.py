@@ -1,0 +1,186 @@
+"""Def, Pre and Use of each arc (S2 to S4), from the primitives and from the callees' summaries."""
+
+from collections.abc import Iterable, Sequence, Set
+
+from aliasflow.cfg import Call, Variable
+from aliasflow.conditions.binding import Binding
+from aliasflow.dataflow.closures import Closures
+from aliasflow.dataflow.effects import ArcEffect, Effect
+from aliasflow.dataflow.flow_graph import ANYWHERE, Arc, FlowGraph
+from aliasflow.dataflow.mod_ref import overlapping
+from aliasflow.dataflow.variable_set import NOBODY
+from aliasflow.reach.summaries.callees import CalleeSummaries
+from aliasflow.reach.summaries.rows import ArcEffects, Interfered, Row, RowSummary, Verdict
+
+
+class _Unaliased:
+    """Works out the effects of one procedure's arcs under ∅."""
+
+    def __init__(self, graph: FlowGraph, callees: CalleeSummaries, closures: Closures) -> None:
+        self._procedure = graph.procedure
+        self._callees = callees
+        self._closures = closures
+        self._globals = closures.globals
+        self._scope = closures.program.scope(graph.procedure)
+        self._outer: dict[tuple[str, str, bool], Effect] = {}
+        self.inexact: set[Row] = set()
+
+    def effects(self, arc: Arc) -> ArcEffect:
+        block = self._procedure.blocks[arc.block]
+        if isinstance(block, Call):
+            parts = self._of_call(block, arc)
+        else:
+            defines = block.defines
+            parts = [Effect(block.uses, defines + block.may_define, defines)]
+        if self._scope.overlaps:
+            parts[0] = self._widened(parts)
+        return ArcEffect(parts)
+
+    def _widened(self, parts: Sequence[Effect]) -> Effect:
+        """The first effect, with all that local aliasing adds. It is M, under every condition."""
+        used, defined = [*parts[0].used], [*parts[0].defined]
+        for effect in parts:
+            is_outer = len(parts) > 1 and effect is parts[-1]
+            overlaps = self._scope.own_overlaps if is_outer else self._scope.overlaps
+            used += overlapping(effect.used, overlaps)
+            defined += overlapping(effect.defined, overlaps)
+        return Effect(tuple(used), tuple(defined), parts[0].killed)
+
+    def _of_call(self, call: Call, arc: Arc) -> list[Effect]:
+        used, defined = self._of_closures(call) if self._closures.exist else ((), ())
+        used += call.uses
+        binding = arc.binding
+        if binding is None:
+            passed, everything = call.passed, self._globals.everything
+            if arc.exit == ANYWHERE:
+                return [Effect(used + passed), Effect(everything)]
+            return [Effect(used + passed, defined + passed), Effect(everything, everything)]
+        always = Effect(used + binding.copied, () if arc.exit == ANYWHERE else defined)
+        return [always, *self._of_callee(arc, binding)]
+
+    def _of_closures(self, call: Call) -> tuple[tuple[Variable, ...], tuple[Variable, ...]]:
+        def outer(name: str) -> Iterable[Effect]:
+            return self._callees.summaries(name)[1].effects.values()
+
+        def used_by(name: str) -> Set[Variable]:
+            return self._globals.union(*(effect.used for effect in outer(name)))
+
+        def defined_by(name: str) -> Set[Variable]:
+            return self._globals.union(*(effect.defined for effect in outer(name)))
+
+        used = self._closures.reached(self._procedure, call, used_by)
+        defined = self._closures.reached(self._procedure, call, defined_by)
+        self.inexact.update(used, defined)
+        return tuple(used), tuple(defined)
+
+    def _of_callee(self, arc: Arc, binding: Binding) -> tuple[Effect, Effect]:
+        """The effects through the formals, and on the variables that are global to the callee."""
+        summary, outer_summary = self._callees.summaries(binding.callee.name)
+        outer = self._outer_effect(arc, binding, outer_summary)
+        formals = summary.effects[arc.exit]
+        several = binding.with_several_names
+        used: list[Row] = []
+        defined: list[Row] = []
+        killed: list[Row] = []
+        for bound in (binding.whole, binding.parts):
+            for actual, names in bound.items():
+                if actual in several:
+                    continue
+                for name in names:
+                    if name in formals.used:
+                        used.append(actual)
+                    if name in formals.defined:
+                        defined.append(actual)
+                    if name in formals.killed and bound is binding.whole:
+                        killed.append(actual)
+                    if name in summary.inexact:
+                        self.inexact.add(actual)
+        for actual in several:
+            verdict = self._callees.verdict(arc, actual, NOBODY)
+            for listed, holds in zip((used, defined, killed), verdict, strict=False):
+                if holds:
+                    listed.append(actual)
+            if not verdict.exact:
+                self.inexact.add(actual)
+            if not verdict.used and actual in outer.used:
+                # It is killed through a formal before it is used under its own name.
+                outer = outer._replace(used=self._globals.union(outer.used) - {actual})
+        return Effect(tuple(used), tuple(defined), tuple(killed)), outer
+
+    def _outer_effect(self, arc: Arc, binding: Binding, summary: RowSummary) -> Effect:
+        key = binding.callee.name, arc.exit, bool(binding.hosts)
+        if key not in self._outer:
+            effect = summary.effects[arc.exit]
+            if binding.callee.parent and not binding.hosts:
+                effect = Effect(
+                    *(self._globals.union(some) & self._globals.everything for some in effect)
+                )
+            self._outer[key] = effect
+            self.inexact.update(summary.inexact)
+        return self._outer[key]
+
+
+def unaliased_effects(graph: FlowGraph, callees: CalleeSummaries, closures: Closures) -> ArcEffects:
+    """The effect of each arc on every variable under ∅."""
+    work = _Unaliased(graph, callees, closures)
+    of_arc = [work.effects(arc) for arc in graph.arcs]
+    overlaps = closures.program.scope(graph.procedure).overlaps
+    return ArcEffects(of_arc, frozenset(work.inexact).union(overlapping(work.inexact, overlaps)))
+
+
+def arc_verdict(
+    graph: FlowGraph, unaliased: ArcEffects, callees: CalleeSummaries, arc: int, row: Row
+) -> Verdict:
+    """The effect of one arc on one row."""
+    parts = unaliased.of_arc[arc]
+    variable, by = row if isinstance(row, Interfered) else (row, NOBODY)
+    if by and graph.arcs[arc].binding is not None:
+        verdict = callees.verdict(graph.arcs[arc], variable, by)
+        return verdict._replace(
+            used=verdict.used or variable in parts.own.used,
+            defined=verdict.defined or variable in parts.own.defined,
+            exact=verdict.exact and variable not in unaliased.inexact,
+        )
+    # A primitive's uses come first and its definitions come together, so none hides another.
+    return Verdict(
+        any(variable in effect.used for effect in parts),
+        any(variable in effect.defined for effect in parts),
+        any(map(parts.kills, (variable, *by))),
+        variable not in unaliased.inexact,
+    )
+
+
+def with_rows(
+    graph: FlowGraph, unaliased: ArcEffects, callees: CalleeSummaries, rows: Sequence[Row]
+) -> ArcEffects:
+    """The effects under ∅, and those on any of the rows that have a condition."""
+    interfered = [row for row in rows if isinstance(row, Interfered)]
+    if not interfered:
+        return unaliased
+    of_variable: dict[Row, list[Row]] = {}
+    killed_by: dict[Row, list[Row]] = {}
+    for row in interfered:
+        of_variable.setdefault(row.variable, []).append(row)
+        for name in (row.variable, *row.by):
+            killed_by.setdefault(name, []).append(row)
+    inexact = {
+        *unaliased.inexact,
+        *(row for row in interfered if row.variable in unaliased.inexact),
+    }
+    calls = set(graph.call_arcs)
+    of_arc = []
+    affected: Sequence[Sequence[Row]]
+    for arc, parts in enumerate(unaliased.of_arc):
+        if arc in calls:
+            verdicts = {row: arc_verdict(graph, unaliased, callees, arc, row) for row in interfered}
+            inexact.update(row for row in interfered if not verdicts[row].exact)
+            affected = [[row for row in interfered if verdicts[row][field]] for field in range(3)]
+        else:
+            tables = (of_variable, of_variable, killed_by)
+            affected = [
+                [row for name in names for row in table.get(name, ())]
+                for names, table in zip(parts.own, tables, strict=True)
+            ]
+        effect = Effect(*map(tuple, affected))
+        of_arc.append(parts.plus(effect) if any(effect) else parts)
+    return ArcEffects(of_arc, frozenset(inexact))
