@@ -1,10 +1,10 @@
 """Barth's claim: summarising a Pascal compiler takes less time than compiling it.
 
-    python benchmarks/pascal_effects.py Pascal-P4/source/pcom.pas
+    python benchmarks/pascal_effects.py
 
-The analysis is formula 4 with sharing, from the parsed program to MOD, USE and PRE of every
-procedure, and then of every call too. The compiler is `fpc -Miso`.
-Each figure is a median CPU time.
+The program is that of `pascal_program.py`. The analysis is formula 4 with sharing, from the parsed
+program to MOD, USE and PRE of every procedure, and then of every call too. The compiler is
+`fpc -Miso`. Each figure is a median CPU time.
 """
 
 import argparse
@@ -16,6 +16,7 @@ from statistics import median
 from time import process_time
 
 from measure import process_cost
+from pascal_program import compiler_sized_program
 
 from aliasflow import load
 from aliasflow.effects import side_effects
@@ -46,14 +47,18 @@ def analyse_once(source: Path) -> tuple[float, float, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("source", type=Path)
     parser.add_argument("--runs", type=int, default=7)
     arguments = parser.parse_args()
-    source = arguments.source
-    runs = [
-        (*analyse_once(source), compile_once(source), compile_once(source, "-Cn"))
-        for _ in range(arguments.runs)
-    ]
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder, "sized.pas")
+        source.write_text(text := compiler_sized_program())
+        program = load(source)
+        calls = sum(len(procedure.calls) for procedure in program)
+        print(f"{len(text.splitlines()):,} lines, {len(program)} procedures, {calls:,} calls")
+        runs = [
+            (*analyse_once(source), compile_once(source), compile_once(source, "-Cn"))
+            for _ in range(arguments.runs)
+        ]
     names = ("parsing", "formula 4", "formula 4, every call", "fpc -Miso", "fpc -Miso, no linking")
     medians = dict(zip(names, map(median, zip(*runs, strict=True)), strict=True))
     for name, seconds in medians.items():
