@@ -16,6 +16,8 @@ from aliasflow.cfg.blocks import (
     Target,
     all_targets,
     default_label,
+    references_read,
+    references_written,
 )
 from aliasflow.cfg.building.builder import Builder, ProcedureBuilder
 from aliasflow.cfg.building.graphs import from_networkx, to_networkx
@@ -37,10 +39,12 @@ from aliasflow.cfg.expressions import (
     Section,
     Selector,
     base_of,
+    subexpressions,
     subscripts_of,
     variables_read,
 )
 from aliasflow.cfg.gc_pause import gc_paused
+from aliasflow.cfg.places import Place, place_in
 from aliasflow.cfg.procedure import Language, Procedure
 from aliasflow.cfg.program import Program
 from aliasflow.cfg.rewriting import Substitution
@@ -74,6 +78,7 @@ __all__ = [
     "Notice",
     "Operation",
     "Part",
+    "Place",
     "Position",
     "Primitive",
     "Procedure",
@@ -95,6 +100,10 @@ __all__ = [
     "default_label",
     "from_networkx",
     "gc_paused",
+    "place_in",
+    "references_read",
+    "references_written",
+    "subexpressions",
     "subscripts_of",
     "to_networkx",
     "unknown_name",

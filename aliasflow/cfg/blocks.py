@@ -9,14 +9,17 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain
-from typing import ClassVar, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 from aliasflow.cfg.diagnostics import NOWHERE, Position
 from aliasflow.cfg.expressions import (
     Expression,
+    Operation,
     Part,
     Reference,
     base_of,
+    references_in,
+    somewhere_in,
     subscripts_of,
     variables_read,
 )
@@ -71,11 +74,31 @@ class Primitive:
     exact: bool | None = None
     """Whether all it does is to print its uses and to read its definitions, as a run takes it to.
     None leaves that to the language: in source code, a primitive with effects stands for more."""
+    parts: tuple[tuple[Reference, ...], ...] = ()
+    """If it names parts: all that it uses, defines and may define. See `primitive_fields`."""
+    elementwise: bool = False
+    """It stands for the later turns of the elementwise assignment before it, and for no more."""
+
+
+def primitive_fields(*effects: Iterable[Reference]) -> dict[str, Any]:
+    """The fields of a primitive that uses, defines and may define some variables or parts."""
+    uses, defines, may_define = parts = tuple(tuple(dict.fromkeys(some)) for some in effects)
+    if not any(isinstance(reference, Part) for reference in chain(*parts)):
+        return {"uses": uses, "defines": defines, "may_define": may_define}
+    written = [part for part in defines + may_define if isinstance(part, Part)]
+    killed = tuple(whole for whole in defines if isinstance(whole, Variable))
+    touched = dict.fromkeys(map(base_of, defines + may_define))
+    return {
+        "uses": variables_read(*uses, *chain(*map(subscripts_of, written))),
+        "defines": killed,
+        "may_define": tuple(variable for variable in touched if variable not in killed),
+        "parts": parts,
+    }
 
 
 @dataclass(frozen=True, slots=True)
 class Assign:
-    """`destination = value`, with no other effect. Assigning to a part does not kill.
+    """`destination = value`, with no other effect. Assigning to a part preserves the whole.
 
     >>> Assign("top", (RETURN,), Variable("g"), 1).defines
     (<global g>,)
@@ -88,6 +111,8 @@ class Assign:
     implicit: bool = False
     """The source does not spell it out, as with the step of a loop, so it is no dead store."""
     position: Position = NOWHERE
+    elementwise: bool = False
+    """Each array or section in the value is read only at the element that is being assigned."""
     uses: tuple[Variable, ...] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -182,6 +207,41 @@ def all_targets(block: Block) -> tuple[Target, ...]:
     if isinstance(block, Call) and block.exits:
         return block.targets + tuple(target for _, target in block.exits)
     return block.targets
+
+
+def references_read(block: Block) -> tuple[Reference, ...]:
+    """The variables and parts that a block reads. For a call, that is apart from its arguments.
+
+    >>> references_read(Branch("top", ("top", RETURN), Variable("g")))
+    (<global g>,)
+    """
+    match block:
+        case Assign(destination=destination, value=value):
+            return references_in([value, *_locators([destination])])
+        case Branch(test=test):
+            return references_in([test])
+        case Call(arguments=arguments, through=through):
+            values = (item for item in arguments if isinstance(item, Operation))
+            return references_in([*filter(None, [through]), *values, *_locators(arguments)])
+    if not block.parts:
+        return block.uses
+    return references_in([*block.parts[0], *_locators(chain(*block.parts[1:]))])
+
+
+def references_written(block: Block) -> tuple[Reference, ...]:
+    """The variables and parts that a block itself writes: certainly, unless a part is unknown.
+
+    >>> references_written(Assign("top", (RETURN,), Variable("g"), 1))
+    (<global g>,)
+    """
+    if isinstance(block, Primitive):
+        _, defines, may_define = block.parts or ((), block.defines, block.may_define)
+        return (*defines, *map(somewhere_in, may_define))
+    return (block.destination,) if isinstance(block, Assign) else ()
+
+
+def _locators(items: Iterable[object]) -> Iterator[Expression]:
+    return chain.from_iterable(subscripts_of(item) for item in items if isinstance(item, Part))
 
 
 def variables_named(block: Block) -> tuple[Variable, ...]:

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from aliasflow.cfg.variables import Variable
 
 OPAQUE = "?"
 """The operator whose result is unknown. It says only that its operands are read."""
+MEANINGS = {"min": 2, "max": 2, "size": 2, "present": 1}
+"""Opaque operations that sections and constants see through, and how many terms each takes."""
+INQUIRIES = ("size", "present")
+_LARGEST_PART = 40
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +29,10 @@ class Operation:
 
     operator: str
     operands: tuple[Expression, ...] = ()
+    meaning: str = ""
+    """What an `OPAQUE` operation is known to be, if it is one of `MEANINGS`."""
+    about: Variable | None = None
+    """For an inquiry, the variable that it is about. That is not read."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +55,8 @@ Selector: TypeAlias = "str | tuple[Expression | Section, ...]"
 @dataclass(frozen=True, slots=True)
 class Part:
     """A part of an aggregate, such as `a[i].f`. With no selectors, it is some unknown part.
+
+    An empty list of subscripts at the end likewise stands for some unknown part of what it follows.
 
     >>> Part(Variable("a", aggregate=True), ((3,), "f")).variable.name
     'a'
@@ -133,19 +143,72 @@ def subscripts_of(part: Part) -> Iterator[Expression]:
                 yield subscript
 
 
-def leaves_of(expressions: Iterable[Expression]) -> list[int | Variable | ProcedureValue]:
-    """The constants, variables and procedure values within some expressions, outermost first."""
-    leaves: list[int | Variable | ProcedureValue] = []
+def somewhere_in(reference: Reference) -> Part:
+    """Some unknown part of a reference. To write that kills nothing."""
+    if isinstance(reference, Variable):
+        return Part(reference)
+    is_vague = reference.selectors[-1:] in ((), ((),))
+    return reference if is_vague else Part(reference.variable, (*reference.selectors, ()))
+
+
+def subexpressions(
+    expressions: Iterable[Expression], *, subscripts: bool = True
+) -> list[Expression]:
+    """Some expressions and all those within them, outermost first.
+
+    >>> subexpressions([Operation("-", (1,))])[1:]
+    [1]
+    """
     pending = list(expressions)
     for expression in pending:
         if isinstance(expression, Operation):
             pending += expression.operands
-        elif isinstance(expression, Part):
-            leaves.append(expression.variable)
+        elif subscripts and isinstance(expression, Part):
             pending += subscripts_of(expression)
-        else:
-            leaves.append(expression)
-    return leaves
+    return pending
+
+
+def leaves_of(expressions: Iterable[Expression]) -> list[int | Variable | ProcedureValue]:
+    """The constants, variables and procedure values within some expressions, outermost first."""
+    return [
+        term.variable if isinstance(term, Part) else term
+        for term in subexpressions(expressions)
+        if not isinstance(term, Operation)
+    ]
+
+
+def references_in(
+    expressions: Iterable[Expression], *, subscripts: bool = True
+) -> tuple[Reference, ...]:
+    """The variables and the parts that evaluating some expressions reads, each once."""
+    terms = subexpressions(expressions, subscripts=subscripts)
+    return tuple({term: None for term in terms if isinstance(term, Variable | Part)})
+
+
+def shallow_references(expressions: Iterable[Expression]) -> tuple[Reference, ...]:
+    """The same as operands of one opaque operation. A huge part gives way to its variables."""
+    references: dict[Reference, None] = {}
+    for term in references_in(expressions, subscripts=False):
+        is_deep = isinstance(term, Part) and len(subexpressions([term])) > _LARGEST_PART
+        references.update(dict.fromkeys(variables_read(term) if is_deep else [term]))
+    return tuple(references)
+
+
+def known_operation(meaning: str, terms: Sequence[Expression]) -> Operation:
+    """One of `MEANINGS`. The first term of an inquiry is the variable that it is about."""
+    if meaning not in INQUIRIES:
+        return Operation(OPAQUE, tuple(terms), meaning)
+    return Operation(OPAQUE, tuple(terms[1:]), meaning, cast("Variable", terms[0]))
+
+
+def is_repeatable(expression: Expression, *, parts: bool = True) -> bool:
+    """Whether the same text has the same value again, so long as its variables are unchanged."""
+    return not any(
+        term.operator == OPAQUE
+        if isinstance(term, Operation)
+        else isinstance(term, Part) and not (parts and term.selectors and all(term.selectors))
+        for term in subexpressions([expression])
+    )
 
 
 def variables_read(*expressions: Expression) -> tuple[Variable, ...]:

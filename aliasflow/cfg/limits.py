@@ -9,6 +9,8 @@ INCLUDE_DEPTH = 32
 NESTING_DEPTH = 150
 # The width of one bit vector.
 VECTOR_BITS = 2**22
+PLACES = 256
+"""A variable with more places than this in one procedure is treated as a whole there."""
 
 
 def over_limit(what: str, limit: int, position: Position = NOWHERE) -> InputError:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePath
 
 from aliasflow.cfg.blocks import RETURN, STOP, Block, Call, Exit, Label, all_targets, default_label
 from aliasflow.cfg.diagnostics import NOWHERE, InputError, Position, unknown_name
+from aliasflow.cfg.places import places_named
 from aliasflow.cfg.variables import Variable
 from aliasflow.display import Displayed
 
@@ -96,6 +97,11 @@ class Procedure(Displayed):
     def calls(self) -> tuple[Call, ...]:
         """Its call blocks."""
         return tuple([block for block in self.blocks if isinstance(block, Call)])
+
+    @cached_property
+    def places(self) -> Mapping[Variable, Collection[Variable]]:
+        """For each variable, the places in it that its blocks name."""
+        return places_named(self.blocks)
 
     @cached_property
     def exits(self) -> tuple[str, ...]:

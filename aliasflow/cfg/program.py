@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from functools import cached_property
+from typing import Any
 
 from aliasflow.cfg.blocks import Call
 from aliasflow.cfg.diagnostics import InputError, Notice, unknown_name
+from aliasflow.cfg.places import Place
 from aliasflow.cfg.procedure import Procedure
 from aliasflow.cfg.procedure_values import (
     ProcedureValues,
@@ -94,6 +96,13 @@ class Program(Displayed):
         hosts = reversed(self.scope(procedure).chain)
         declared = [variable for host in hosts for variable in host.variables]
         chosen = set(variables)
+        if places := [one for one in chosen if isinstance(one, Place)]:
+            wholes = self.in_order(procedure, (one.whole for one in chosen))
+            rank = {whole: index for index, whole in enumerate(wholes)}
+            paths: dict[Variable, list[Any]] = {
+                one: [(isinstance(step, str), step) for step in one.selectors] for one in places
+            }
+            return sorted(chosen, key=lambda one: (rank[one.whole], paths.get(one, [])))
         outermost = sorted(chosen.difference(declared), key=self._global_index.__getitem__)
         return outermost + [variable for variable in declared if variable in chosen]
 
@@ -149,6 +158,13 @@ class Program(Displayed):
         same_interface = old is not None and _interface(old) == _interface(changed[0])
         for affected in changed if same_interface else [*changed, *program]:
             validate_procedure(program, affected)
+        return program
+
+    def with_blocks_of(self, procedures: Iterable[Procedure]) -> Program:
+        """A new program in which some procedures keep their calls, and have other control flow."""
+        program = copy(self)
+        program.procedures = {**self.procedures, **{new.name: new for new in procedures}}
+        program._scopes = {}
         return program
 
     def _calls_alike(self, old: Procedure, new: Procedure) -> bool:

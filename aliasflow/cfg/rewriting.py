@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING, TypeVar, cast
 
-from aliasflow.cfg.blocks import Assign, Block, Branch, Call, variables_named_in
+from aliasflow.cfg.blocks import Assign, Block, Branch, Call, primitive_fields, variables_named_in
 from aliasflow.cfg.expressions import Operation, Part, ProcedureValue, Section
 from aliasflow.cfg.procedure import Procedure
 from aliasflow.cfg.variables import Dimension, Variable
@@ -60,8 +60,12 @@ class Substitution:
                 return replace(
                     block, callees=callees, arguments=apply(arguments), through=apply(through)
                 )
-        uses, defines, may_define = apply((block.uses, block.defines, block.may_define))
-        return replace(block, uses=uses, defines=defines, may_define=may_define)
+        return replace(
+            block,
+            **primitive_fields(
+                *apply(block.parts or (block.uses, block.defines, block.may_define))
+            ),
+        )
 
     def apply(self, node: _Node) -> _Node:
         """A copy of an expression, or of a tuple of them."""
@@ -71,8 +75,8 @@ class Substitution:
         match node:
             case Variable():
                 return self._variable(node)
-            case Operation(operator, operands):
-                return Operation(operator, self.apply(operands))
+            case Operation(operator, operands, meaning, about):
+                return Operation(operator, self.apply(operands), meaning, self.apply(about))
             case Part(variable, selectors):
                 return Part(self._variable(variable), self.apply(selectors))
             case Section(lower, upper, step):

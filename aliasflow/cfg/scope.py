@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
-from aliasflow.cfg.diagnostics import unknown_name
+from aliasflow.cfg.diagnostics import InputError, unknown_name
+from aliasflow.cfg.places import ConstantSelector, Place, place_in, readings
 from aliasflow.cfg.procedure import Procedure
 from aliasflow.cfg.variables import Role, Variable, types_can_overlap
 
@@ -55,6 +56,22 @@ def global_names(variables: Sequence[Variable]) -> Mapping[str, Variable]:
     return names
 
 
+def _check_place(
+    whole: Variable, selectors: Sequence[ConstantSelector], text: str, within: Procedure
+) -> None:
+    first, rank = selectors[0], len(whole.shape)
+    if not whole.aggregate and whole.type is not None:
+        raise InputError(f"{whole.name} has no parts, so there is no {text} in {within.name}")
+    if rank and (isinstance(first, str) or len(first) != rank):
+        raise InputError(
+            f"{whole.name} takes {rank} in a list of subscripts, so there is no {text}"
+        )
+    named = selectors[bool(rank) :][:1]
+    known = [component.partition(".")[0] for component in whole.components]
+    if known and named and named[0] not in known:
+        raise unknown_name("component", named[0], known, within=whole.name)
+
+
 class Scope:
     """The variables that one procedure can name: its own, its hosts' and the globals.
 
@@ -77,18 +94,29 @@ class Scope:
         self._global_overlaps = overlaps
 
     def __getitem__(self, name: str | Variable) -> Variable:
-        """The variable that a name means here."""
+        """The variable that a name means here, or the `Place`, such as `r.x` or `a[2]`."""
         procedure = self.chain[0]
+        if isinstance(name, Place):
+            return place_in(self[name.whole], name.selectors)
         if isinstance(name, Variable):
             name = name.qualified_name
         variable = self.get(name)
         if variable is None and procedure.language.ignores_case:
             variable = self.get(name.lower())
-        if variable is None:
+        if variable is None and (variable := self._place(name)) is None:
+            name = next(reversed([name, *(start for start, _ in readings(name))]))
             tables = (self._globals, *(host.names for host in self.chain))
             known = [name for table in tables for name in table if not name.startswith("::")]
             raise unknown_name("variable", name, known, within=procedure.name)
         return variable
+
+    def _place(self, text: str) -> Variable | None:
+        folded = text.lower() if self.chain[0].language.ignores_case else text
+        for name, selectors in readings(folded):
+            if (whole := self.get(text[: len(name)]) or self.get(name)) is not None:
+                _check_place(whole, selectors, text, self.chain[0])
+                return place_in(whole, selectors)
+        return None
 
     def get(self, name: str) -> Variable | None:
         """The variable with exactly this plain or qualified name, if there is one."""
@@ -119,6 +147,8 @@ class Scope:
 
     def name_of(self, variable: Variable) -> str:
         """The name that means the variable here: the source's own, unless that is shadowed."""
+        if isinstance(variable, Place):
+            return self.name_of(variable.whole) + variable.suffix
         if variable.owner == self.chain[0].name:
             return variable.name
         synonyms = (host.spellings[variable] for host in self.chain if variable in host.spellings)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
+from aliasflow.cfg import limits
 from aliasflow.cfg.diagnostics import NOWHERE, Position
 
 if TYPE_CHECKING:
@@ -103,11 +106,18 @@ class Variable:
     storage: Storage | None = None
     initial: int | None = None
     """A global's value when the program starts, if it is known. Only a run relies on it."""
+    components: tuple[str, ...] = ()
+    """All the components of a record, or of each element, if known. `p.x` is one within `p`."""
 
     @property
     def qualified_name(self) -> str:
         """A name that no other variable of the program has, such as `p::x` or `::g`."""
         return f"{self.owner or self.group}::{self.name}"
+
+    @property
+    def whole(self) -> Variable:
+        """Itself; but for a `Place`, the variable that it lies in."""
+        return self
 
     @property
     def by_reference(self) -> bool:
@@ -127,6 +137,14 @@ class Variable:
         return not self.aggregate or (is_string and not self.shape)
 
     @property
+    def is_fillable(self) -> bool:
+        """Whether its extent is known, so that writes of its parts can add up to all of it."""
+        if not self.shape:
+            return bool(self.components)
+        # Old code declares one element of an array that runs on.
+        return not self.shape[-1].open_ended and self.shape[-1][:2] != (1, 1)
+
+    @property
     def is_promised_output(self) -> bool:
         """Whether it is a scalar formal that its procedure promises to set, and not read first."""
         promised = Intent.OUT in (self.intent, self.documented_intent)
@@ -143,9 +161,32 @@ _PART_TYPES = {
 }
 
 
+def with_inner(components: Iterable[tuple[str, tuple[str, ...]]]) -> tuple[str, ...]:
+    """`Variable.components`, from each component's name and its own. Too many are as none."""
+    paths = (
+        f"{name}.{inner}" if inner else name
+        for name, within in components
+        for inner in within or [""]
+    )
+    listed = tuple(islice(paths, limits.PLACES + 1))
+    return listed if len(listed) <= limits.PLACES else ()
+
+
 def types_agree(first: str | None, second: str | None) -> bool:
     """Whether a variable of one type can stand for all of a variable of the other."""
     return first is None or second is None or first == second
+
+
+def elements_agree(formal: Variable, actual: Variable) -> bool:
+    """Whether a formal has the elements of a variable, and the same names for their components."""
+    same_record = (
+        not (formal.components and actual.components) or formal.components == actual.components
+    )
+    return (
+        same_record
+        and types_agree(formal.type, actual.type)
+        and formal.length in (None, actual.length)
+    )
 
 
 def types_can_overlap(first: str | None, second: str | None) -> bool:

@@ -1,7 +1,7 @@
 """The aliases that one call creates, and what comes of each."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, partial
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -27,6 +27,7 @@ from aliasflow.dataflow import (
     placeholders,
 )
 from aliasflow.reach import Analysis, Conflict, Conflicts, Harm
+from aliasflow.sections import CallOffsets, Meeting
 
 _Names = tuple[Variable, Variable]
 _Passed = Mapping[Variable, Reference]
@@ -60,6 +61,7 @@ class CallAliases:
         self._callers = analysis.callers(unknown_callers=False)
         self._conflicts = conflicts
         self._search, self._mod_refs = conflicts.search, conflicts.search.mod_refs
+        self._offsets = CallOffsets(analysis.nests)
         self.made_by = cache(self._worst_in)
         self._undecided = undecided
 
@@ -119,7 +121,19 @@ class CallAliases:
             if not self._search.can_run(outside, block):
                 return
             context = self._search.callee(outside, block, binding)
+            meeting = cache(partial(self._offsets.meeting, caller.name, block, binding, *names))
             for degree, conflict in self._outcomes(context, passed, names, overlap):
+                if not (degree.certain or (self._undecided and conflict.harm)):
+                    continue
+                has_parts = any(name.aggregate for name in names)
+                if (has_parts or not degree.certain) and meeting() is Meeting.APART:
+                    continue
+                if (
+                    has_parts
+                    and meeting() is Meeting.HARMLESS
+                    and conflict.harm is not Harm.DISCARDED
+                ):
+                    conflict = conflict._replace(harm=Harm.NONE)
                 if degree.certain or (self._undecided and conflict.harm is not Harm.NONE):
                     one, other = (base_of(passed.get(name, name)) for name in conflict.names)
                     yield CallAlias(block, (one, other), degree, conflict)

@@ -7,6 +7,7 @@ from aliasflow.cfg import Call, Intent, Role, Variable
 from aliasflow.checks.explain.traces import name_in, step_at
 from aliasflow.checks.findings import Step
 from aliasflow.reach import ProcedureFlow
+from aliasflow.sections import Filling
 
 
 class FormalIntent(NamedTuple):
@@ -33,7 +34,7 @@ def intents(flow: ProcedureFlow) -> tuple[FormalIntent, ...]:
     """In, out or inout, for each formal but a function's result.
 
     A formal is an input if its value on entry may be read, and an output if it may be written.
-    Writing a part never replaces the whole, so an array that is written and then read is inout.
+    An array is out if each element that is read has been written before.
 
     >>> from aliasflow import analyze, parse
     >>> flow = analyze(parse("proc p(a, b, c)\\n b = a\\n c = c + b\\nend"))["p"]
@@ -44,13 +45,20 @@ def intents(flow: ProcedureFlow) -> tuple[FormalIntent, ...]:
     real, assumed = (
         flow.analysis.conflicts(assumed=view).search.mod_refs[name] for view in (False, True)
     )
+    arrays = (
+        one
+        for one in flow.procedure.formals
+        if one.aggregate and one in assumed.written and one in assumed.read
+    )
+    filling = Filling(flow.analysis.nests, name, arrays, distinct=True)
     for formal in flow.procedure.formals:
         if formal.role is Role.RESULT:
             continue
         summary, written = flow.summary(formal), formal in assumed.written
-        inferred = _INTENTS[summary.used, written]
+        is_input = summary.used and (not filling.follows(formal) or filling.is_exposed(formal))
+        inferred = _INTENTS[is_input, written]
         guessed = (written and formal not in real.written) or (
-            summary.used and formal.by_reference and formal not in real.read
+            is_input and formal.by_reference and formal not in real.read
         )
         is_out = inferred is Intent.OUT
         inferences.append(

@@ -3,16 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 from aliasflow.cfg import (
-    Assign,
     Block,
-    Branch,
     Call,
-    Expression,
-    Operation,
     Part,
     Selector,
     Variable,
-    subscripts_of,
+    base_of,
+    references_read,
+    references_written,
 )
 from aliasflow.conditions import Overlap, laid_out_alike
 from aliasflow.dataflow import (
@@ -73,26 +71,10 @@ def extent_of(argument: Part, formal: Variable) -> tuple[Selector, ...]:
 
 def _mentions(block: Block, site: AccessSite, access: Access) -> list[Variable | Part]:
     """The references by which a block makes an access. Where none is kept, the variable itself."""
-    pending: list[Expression | None] = []
-    if isinstance(block, Assign):
-        if access is Access.WRITE:
-            return [block.destination]
-        located = subscripts_of(block.destination) if isinstance(block.destination, Part) else ()
-        pending = [block.value, *located]
-    elif isinstance(block, Branch):
-        pending = [block.test]
-    elif isinstance(block, Call):
-        pending = list(block.arguments)
-    mentions: list[Variable | Part] = []
-    for expression in pending:
-        if isinstance(expression, Operation):
-            pending += expression.operands
-        elif isinstance(expression, Part):
-            pending += subscripts_of(expression)
-            mentions += [expression] if expression.variable is site.variable else []
-        elif expression is site.variable:
-            mentions.append(site.variable)
-    return mentions or [site.variable]
+    references = references_written(block) if access is Access.WRITE else references_read(block)
+    if isinstance(block, Call):
+        references += tuple(item for item in block.arguments if isinstance(item, Variable | Part))
+    return [one for one in references if base_of(one) is site.variable] or [site.variable]
 
 
 def _compare(reference: Variable | Part, part: Sequence[Selector]) -> Overlap:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import wraps
@@ -14,6 +15,9 @@ from aliasflow.cli.options import Command, stacked
 if TYPE_CHECKING:
     from aliasflow.conditions import Aliasing, Condition
     from aliasflow.reach import ProcedureFlow
+
+# Not those between the subscripts of a place.
+_OUTER_COMMA = re.compile(r",(?![-\d\s,]*[\])])")
 
 callers_option = click.option(
     "--callers",
@@ -44,7 +48,7 @@ class ConditionOptions:
 
 def listed(values: Iterable[str]) -> list[str]:
     """The items of an option that may be repeated, or may list them with commas."""
-    return [item.strip() for value in values for item in value.split(",") if item.strip()]
+    return [item.strip() for value in values for item in _OUTER_COMMA.split(value) if item.strip()]
 
 
 def condition_options(command: Command) -> Command:

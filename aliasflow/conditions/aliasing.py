@@ -122,7 +122,7 @@ class Aliasing:
 
     def condition(self, variable: str | Variable) -> Condition:
         """The condition on one variable. Local aliasing is left out: every answer includes that."""
-        subject = self._scope[variable]
+        subject = self._scope[variable].whole
         partners, given = self.partners(subject), self._partners.get(subject, ())
         for local in self._scope.overlaps.get(subject, ()):
             if local not in given:

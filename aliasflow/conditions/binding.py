@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from aliasflow.cfg import Call, Part, Procedure, Program, Reference, Variable
+from aliasflow.cfg import Call, Expression, Part, Procedure, Program, Reference, Variable
 from aliasflow.cfg.expressions import base_of
 from aliasflow.cfg.variables import types_agree
 from aliasflow.conditions.algebra import is_global
@@ -33,6 +33,12 @@ class Binding(NamedTuple):
     """The actuals that have a whole name in the callee, and another name too."""
     actuals: Mapping[Variable, Variable]
     """The caller's variable in which each formal lies."""
+    call: Call
+
+    @property
+    def arguments(self) -> dict[Variable, Expression | None]:
+        """The argument for each formal."""
+        return dict(zip(self.callee.formals, self.call.arguments, strict=True))
 
     def shares(self, variable: Variable) -> bool:
         """G: whether the caller's variable is global to the callee."""
@@ -74,7 +80,7 @@ def bind(program: Program, call: Call, callee: Procedure) -> Binding:
     actuals = {
         name: actual for bound in (whole, parts) for actual in bound for name in bound[actual]
     }
-    return Binding(callee, whole, parts, tuple(copied), shared, tuple(several), actuals)
+    return Binding(callee, whole, parts, tuple(copied), shared, tuple(several), actuals, call)
 
 
 def covers(formal: Variable, actual: Variable) -> bool:

@@ -95,7 +95,7 @@ class CallSite:
         for one, other in zip(first, second, strict=False):
             if isinstance(one, str) and isinstance(other, str):
                 found.append(Overlap.SAME if one == other else Overlap.APART)
-            elif isinstance(one, str) or isinstance(other, str) or len(one) != len(other):
+            elif isinstance(one, str) or isinstance(other, str) or not 0 < len(one) == len(other):
                 # The paths no longer line up, so what follows cannot be compared.
                 found.append(Overlap.UNKNOWN)
                 break

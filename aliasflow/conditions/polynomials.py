@@ -2,64 +2,107 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any
 
-from aliasflow.cfg import OPAQUE, Expression, Operation, Part, Variable
-from aliasflow.cfg.expressions import subscripts_of
+from aliasflow.cfg import Expression, Operation, Variable
+from aliasflow.cfg.expressions import is_repeatable
 
-Monomial = frozenset[tuple[Hashable, int]]
-_ONE: Monomial = frozenset()
+Monomial = tuple[Any, ...]
+"""Symbols by falling hash. Where symbols are numbers, the greatest so comes first."""
 # Multiplying out can blow up. Past this many terms a product is just an unknown value.
-_MOST_TERMS = 64
+MOST_TERMS = 64
 
 
-@dataclass(frozen=True, slots=True)
 class Polynomial:
-    """A sum of products of symbols, with integer coefficients that are not 0."""
+    """An immutable sum of products of symbols, with integer coefficients that are not 0."""
 
-    terms: Mapping[Monomial, int]
+    __slots__ = ("_hash", "constant", "terms")
 
-    @property
-    def constant(self) -> int | None:
+    def __init__(self, terms: dict[Monomial, int]) -> None:
+        self.terms = terms
+        self.constant = terms.get((), None) if len(terms) == 1 else None if terms else 0
         """Its value, if that depends on no symbol."""
-        return self.terms.get(_ONE, 0) if self.terms.keys() <= {_ONE} else None
+        self._hash: int | None = None
 
-    def __add__(self, other: Polynomial) -> Polynomial:
-        terms = Counter(self.terms)
-        terms.update(other.terms)
-        return _without_zeros(terms)
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Polynomial) and self.terms == other.terms
+
+    def __hash__(self) -> int:
+        if self._hash is None:
+            self._hash = hash(frozenset(self.terms.items()))
+        return self._hash
+
+    def __repr__(self) -> str:
+        return f"Polynomial({self.terms})"
+
+    def __add__(self, other: Polynomial | int) -> Polynomial:
+        return self.plus(other, 1)
+
+    def __sub__(self, other: Polynomial | int) -> Polynomial:
+        return self.plus(other, -1)
 
     def __neg__(self) -> Polynomial:
-        return Polynomial({monomial: -factor for monomial, factor in self.terms.items()})
+        return self * -1
 
-    def __sub__(self, other: Polynomial) -> Polynomial:
-        return self + -other
-
-    def __mul__(self, other: Polynomial) -> Polynomial:
-        if len(self.terms) * len(other.terms) > _MOST_TERMS:
+    def __mul__(self, other: Polynomial | int) -> Polynomial:
+        if isinstance(other, int):
+            return Polynomial({key: other * factor for key, factor in self.terms.items() if other})
+        if len(self.terms) * len(other.terms) > MOST_TERMS:
             return unknown()
-        terms: Counter[Monomial] = Counter()
-        for left, left_factor in self.terms.items():
-            for right, right_factor in other.terms.items():
-                powers = Counter(dict(left)) + Counter(dict(right))
-                terms[frozenset(powers.items())] += left_factor * right_factor
-        return _without_zeros(terms)
+        if other.constant is not None or self.constant is not None:
+            return (
+                other * self.constant if self.constant is not None else self * (other.constant or 0)
+            )
+        pairs = ((left, right) for left in self.terms.items() for right in other.terms.items())
+        return _collected((left[0] + right[0], left[1] * right[1]) for left, right in pairs)
+
+    def plus(self, other: Polynomial | int, times: int) -> Polynomial:
+        """Its sum with a multiple of another."""
+        terms = dict(self.terms)
+        for key, factor in [((), other)] if isinstance(other, int) else other.terms.items():
+            if total := terms.get(key, 0) + times * factor:
+                terms[key] = total
+            else:
+                terms.pop(key, None)
+        return Polynomial(terms)
+
+    def symbols(self) -> set[Any]:
+        """All that it depends on."""
+        return {name for monomial in self.terms for name in monomial}
+
+    def renamed(self, new_name: Callable[[Any], Any]) -> Polynomial:
+        """The same in other symbols."""
+        return _collected((map(new_name, key), factor) for key, factor in self.terms.items())
+
+    def split(self, name: object) -> tuple[Polynomial, Polynomial]:
+        """The quotient and the remainder of a division by one symbol."""
+        quotient, remainder = {}, {}
+        for key, factor in self.terms.items():
+            if name in key:
+                index = key.index(name)
+                quotient[key[:index] + key[index + 1 :]] = factor
+            else:
+                remainder[key] = factor
+        return Polynomial(quotient), Polynomial(remainder)
 
 
-def _without_zeros(terms: Mapping[Monomial, int]) -> Polynomial:
-    return Polynomial({monomial: factor for monomial, factor in terms.items() if factor})
+def _collected(terms: Iterable[tuple[Iterable[Any], int]]) -> Polynomial:
+    totals: dict[Monomial, int] = {}
+    for names, factor in terms:
+        key = tuple(sorted(names, key=hash, reverse=True))
+        totals[key] = totals.get(key, 0) + factor
+    return Polynomial({key: factor for key, factor in totals.items() if factor})
 
 
 def constant(value: int) -> Polynomial:
     """A number."""
-    return _without_zeros({_ONE: value})
+    return Polynomial({(): value} if value else {})
 
 
 def symbol(name: Hashable) -> Polynomial:
     """A value that equals the other symbols of this name."""
-    return Polynomial({frozenset([(name, 1)]): 1})
+    return Polynomial({(name,): 1})
 
 
 def unknown() -> Polynomial:
@@ -84,13 +127,4 @@ def polynomial(
             if operator == "*":
                 return first * second
             return first + second if operator == "+" else first - second
-    return symbol(expression) if value_of is symbol and _repeatable(expression) else unknown()
-
-
-def _repeatable(expression: Expression) -> bool:
-    """Whether the same text, evaluated again for the same call, certainly has the same value."""
-    if isinstance(expression, Operation):
-        return expression.operator != OPAQUE and all(map(_repeatable, expression.operands))
-    if isinstance(expression, Part):
-        return bool(expression.selectors) and all(map(_repeatable, subscripts_of(expression)))
-    return True
+    return symbol(expression) if value_of is symbol and is_repeatable(expression) else unknown()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from aliasflow.cfg import Scope, Variable
 from aliasflow.conditions import Aliasing, Overlap
-from aliasflow.dataflow.value_ranges import Range
+from aliasflow.dataflow.value_ranges import Comparison, Range
 from aliasflow.dataflow.variable_set import common
 
 
@@ -19,8 +19,8 @@ class CallContext(NamedTuple):
     """
 
     name: str
-    constants: tuple[tuple[Variable, Range], ...] = ()
-    """The formals whose values are constant or bounded."""
+    constants: tuple[tuple[Variable | Comparison, Range], ...] = ()
+    """The formals whose values are constant or bounded, and the `presence` of optional ones."""
     aliases: frozenset[tuple[Variable, Variable | None, bool]] = frozenset()
     """Pairs that may share storage, and whether they certainly are one. None is some global."""
 

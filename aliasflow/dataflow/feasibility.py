@@ -1,6 +1,7 @@
 """Rules out the paths that constants and earlier tests forbid, so that no finding rests on one.
 
-This only ever withdraws findings. No promise of safety relies on it.
+The checks use it to withdraw findings. Tailoring by constants needs it to be `safe`: then a variable
+that may have a second name is not tracked, and nothing is guessed of one that is unset.
 """
 
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
@@ -14,7 +15,7 @@ from aliasflow.dataflow import value_ranges as ranges
 from aliasflow.dataflow.call_context import CallContext
 from aliasflow.dataflow.effects import EffectSource
 from aliasflow.dataflow.flow_graph import FlowGraph
-from aliasflow.dataflow.value_ranges import ANYTHING, FALSE, TRUE, UNSET, Facts, Range
+from aliasflow.dataflow.value_ranges import ANYTHING, FALSE, TRUE, UNSET, Comparison, Facts, Range
 from aliasflow.dataflow.variable_set import NOBODY, common
 from aliasflow.fixpoint import shortest_path, solve
 
@@ -45,8 +46,8 @@ class Feasibility:
     [0, 1]
     """
 
-    def __init__(self, source: EffectSource) -> None:
-        self._source = source
+    def __init__(self, source: EffectSource, *, safe: bool = False) -> None:
+        self._source, self._safe = source, safe
         self.pruned = cache(self._prune)
         self._effects = cache(source.arc_effects)
         self._trackable = cache(self._find_trackable)
@@ -56,14 +57,33 @@ class Feasibility:
         call = self._source.program.procedures[context.name].blocks[block]
         assert isinstance(call, Call)
         inner = _context(call, binding, self.pruned(context).at_call.get(block, {}))
+        if self._safe:
+            inner = inner._replace(aliases=self._aliases_in(context, binding))
         # Within a cycle of calls, a counter would make a new context at each level.
         rank = self._source.program.call_graph.rank
         if rank[context.name] == rank[inner.name]:
             kept = {Range(-1, -1), FALSE, TRUE, *(values for _, values in context.constants)}
-            return CallContext(
-                inner.name, tuple(pair for pair in inner.constants if pair[1] in kept)
+            return inner._replace(
+                constants=tuple(pair for pair in inner.constants if pair[1] in kept)
             )
         return inner
+
+    def _aliases_in(
+        self, context: CallContext, binding: Binding
+    ) -> frozenset[tuple[Variable, None, bool]]:
+        shared = {variable for variable, _, _ in context.aliases}
+        overlaps = self._source.program.scope(
+            self._source.program.procedures[context.name]
+        ).overlaps
+        return frozenset(
+            (formal, None, False)
+            for formal, actual in binding.actuals.items()
+            if len(binding.all_names(actual)) > 1
+            or actual.owner != context.name
+            or actual in shared
+            or actual in overlaps
+            or self._source.mod_refs.closures.exist
+        )
 
     def _find_trackable(self, name: str) -> frozenset[Variable]:
         """A string counts, since a front end may give one character its code."""
@@ -72,6 +92,7 @@ class Feasibility:
 
     def _prune(self, context: CallContext) -> Pruned:
         graph, tracked = self._source.graph(context.name), self._trackable(context.name)
+        tracked -= {variable for variable, _, _ in context.aliases}
         successors: dict[int, list[int]] = {}
         at_call: dict[int, Facts] = {}
 
@@ -88,9 +109,12 @@ class Feasibility:
             return [(graph.basic_block_of[to], after) for to, after in onward]
 
         # A letter that is passed on as a flag is often set only on the paths that need it.
-        flags = ((local, UNSET) for local in graph.procedure.locals if local.length == 1)
+        letters = () if self._safe else graph.procedure.locals
+        flags = ((local, UNSET) for local in letters if local.length == 1)
         start: Facts = {
-            name: values for name, values in (*context.constants, *flags) if name in tracked
+            name: values
+            for name, values in (*context.constants, *flags)
+            if name in tracked or isinstance(name, Comparison)
         }
         returned = solve({0: start}, flow, ranges.shared).get(graph.exits.get("return", -1), {})
         results = (formal for formal in graph.procedure.formals if formal.role is Role.RESULT)
@@ -131,7 +155,10 @@ class Feasibility:
             result = block.arguments[-1] if block.arguments else None
             if isinstance(result, Variable) and binding.callee.formals[-1].role is Role.RESULT:
                 context = _context(block, binding, facts)
-                if len(context.constants) == len(block.arguments) - 1:
+                written = self._source.mod_refs[context.name].written
+                is_pure = not self._safe or (len(written.own) < 2 and not written.outer)
+                known = [name for name, _ in context.constants if isinstance(name, Variable)]
+                if is_pure and len(known) == len(block.arguments) - 1:
                     value = self.pruned(context).result
                     return result, ANYTHING if value is None else Range(value, value)
         return None, ANYTHING
@@ -199,8 +226,12 @@ class Feasibility:
 
 
 def _context(call: Call, binding: Binding, facts: Facts) -> CallContext:
-    constants = []
+    constants: list[tuple[Variable | Comparison, Range]] = []
     for formal, argument in zip(binding.callee.formals, call.arguments, strict=True):
+        if (given := ranges.presence_of(argument, facts)) != ANYTHING and (
+            formal.optional or given == FALSE
+        ):
+            constants.append((ranges.presence(formal), given))
         # A variable with two names in the callee can change under either.
         alone = not isinstance(argument, Variable) or len(binding.names(argument)) < 2
         values = ranges.argument_range(argument, facts) if alone else ANYTHING

@@ -59,11 +59,16 @@ class ModRef(NamedTuple):
 
     def touches(self, variable: Variable) -> bool:
         """Whether the variable is used or defined, here or in a callee."""
-        return variable in self.touched.own or variable in self.touched.outer
+        return variable.whole in self.touched
 
     def may_kill(self, variable: Variable) -> bool:
         """Whether some block kills the variable, here or in a callee."""
-        return variable in self.killed.own or variable in self.killed.outer
+        if variable is variable.whole:
+            return variable in self.killed
+        # Of its own variables, `written` has only the reference formals.
+        return variable.whole in self.written or (
+            variable.whole in self.touched.own and not variable.by_reference
+        )
 
 
 class ModRefs(SummaryTable[ModRef]):
@@ -160,6 +165,9 @@ class ModRefs(SummaryTable[ModRef]):
                 killed.update(block.defines)
         read = self._with_calls(graph, used, Access.READ)
         written = self._with_calls(graph, defined | killed, Access.WRITE)
+        # Writes of its parts may add up to a kill.
+        named = (one for _, binding in graph.bindings() for one in binding.actuals.values())
+        killed.update(one for one in {*defined, *named} if one.is_fillable and one in written)
         outer_kills: set[VariableSet] = set()
         for _, binding in graph.bindings():
             kills = self[binding.callee.name].killed

@@ -57,7 +57,7 @@ class Ordering:
         if not isinstance(block, Call):
             # Where aliases are forbidden, an array assignment is compiled as a loop, with no copy.
             forbidden = procedure.language.forbids_written_aliases
-            return forbidden and isinstance(block, Assign) and _assigns_many(block)
+            return forbidden and isinstance(block, Assign) and assigns_many(block)
         if self._mod_refs.evidence != "assumed":
             return False
         program, scope = self._program, self._program.scope(procedure)
@@ -159,7 +159,8 @@ def _both(first: VariableSet, second: VariableSet) -> VariableSet:
     return tuple(common(first, second))
 
 
-def _assigns_many(block: Assign) -> bool:
+def assigns_many(block: Assign) -> bool:
+    """Whether the destination is an array or a section."""
     selectors = block.destination.selectors if isinstance(block.destination, Part) else ()
     subscripts = [item for listed in selectors if not isinstance(listed, str) for item in listed]
     # A subscript that is itself an array selects many elements too.

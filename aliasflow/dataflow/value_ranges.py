@@ -4,8 +4,8 @@ from collections.abc import Mapping, Set
 from math import inf
 from typing import NamedTuple, TypeAlias
 
-from aliasflow.cfg import OPAQUE, Expression, Operation, Role, Variable
-from aliasflow.cfg.expressions import BINARY, UNARY, variables_read
+from aliasflow.cfg import OPAQUE, Expression, Operation, Part, Role, Variable
+from aliasflow.cfg.expressions import BINARY, UNARY, is_repeatable, variables_read
 from aliasflow.conditions.polynomials import polynomial
 
 # Beyond this, a result may have overflowed.
@@ -57,6 +57,8 @@ def range_of(expression: Expression | None, facts: Facts) -> Range:
     if isinstance(expression, Variable):
         known = facts.get(expression, ANYTHING)
         return ANYTHING if known is UNSET else known
+    if isinstance(expression, Operation) and expression.meaning == "present" and expression.about:
+        return facts.get(presence(expression.about), ANYTHING)
     if not isinstance(expression, Operation) or expression.operator == OPAQUE:
         return ANYTHING
     operator, operands = (
@@ -76,13 +78,29 @@ def range_of(expression: Expression | None, facts: Facts) -> Range:
     return Range(result, result) if abs(result) <= _LARGEST else ANYTHING
 
 
+def presence(formal: Variable) -> Comparison:
+    """The fact that a formal has an argument. No write changes it."""
+    return Comparison("present", (formal,), frozenset())
+
+
+def presence_of(argument: Expression | None, facts: Facts) -> Range:
+    """Whether an argument is there. Storage may not be: it can be absent itself, or unallocated."""
+    if isinstance(argument, Variable):
+        return facts.get(presence(argument), ANYTHING)
+    return FALSE if argument is None else ANYTHING if isinstance(argument, Part) else TRUE
+
+
 def argument_range(expression: Expression | None, facts: Facts) -> Range:
     """The same, by the tests that held too: after `n <= i`, `n - i + 1` is at most 1."""
     values = range_of(expression, facts)
     if values.value is not None or not isinstance(expression, Operation):
         return values
     for test in facts:
-        if isinstance(test, Comparison) and test.variables.issuperset(variables_read(expression)):
+        if (
+            isinstance(test, Comparison)
+            and test.variables
+            and test.variables.issuperset(variables_read(expression))
+        ):
             gap = polynomial(Operation("-", test.operands))
             bound, whole = _narrowed(ANYTHING, test.operator, FALSE), polynomial(expression)
             for rest, part in ((whole - gap, bound), (whole + gap, _negated(bound))):
@@ -134,7 +152,12 @@ def _learnt(
     # A range says all that there is to say of a variable and a number, unless they differ.
     plain = isinstance(left, Variable) and isinstance(right, int) and operator != "!="
     named = all(variable.role is not Role.TEMPORARY for variable in variables)
-    if not plain and named and len(facts) < _MOST_FACTS and all(map(_is_repeatable, operands)):
+    if (
+        not plain
+        and named
+        and len(facts) < _MOST_FACTS
+        and all(is_repeatable(term, parts=False) for term in operands)
+    ):
         learnt[Comparison(operator, operands, variables)] = TRUE
     return learnt
 
@@ -210,9 +233,3 @@ def _negated(values: Range) -> Range:
 def _sum(first: Range, second: Range) -> Range:
     total = Range(first.least + second.least, first.most + second.most)
     return ANYTHING if any(_LARGEST < abs(end) < inf for end in total) else total
-
-
-def _is_repeatable(expression: Expression) -> bool:
-    if isinstance(expression, Operation):
-        return expression.operator != OPAQUE and all(map(_is_repeatable, expression.operands))
-    return isinstance(expression, int | Variable)

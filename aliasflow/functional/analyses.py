@@ -6,7 +6,17 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from aliasflow.cfg import OPAQUE, Assign, Expression, Language, Operation, Part, Program, Variable
+from aliasflow.cfg import (
+    OPAQUE,
+    Assign,
+    Expression,
+    Language,
+    Operation,
+    Part,
+    Program,
+    Variable,
+    subexpressions,
+)
 from aliasflow.cfg.diagnostics import unknown_name
 from aliasflow.cfg.expressions import BINARY, UNARY, base_of, subscripts_of, variables_read
 from aliasflow.functional.fact_index import evaluated
@@ -60,14 +70,9 @@ def _faint(block: Statement) -> Iterator[tuple[Variable, Pef | bool]]:
     if isinstance(block, Assign):
         yield from ((used, Pef(base_of(block.destination))) for used in block.uses)
         # The value of a divisor decides whether the program goes on.
-        pending = list(evaluated(block))
-        for term in pending:
-            if isinstance(term, Part):
-                pending += subscripts_of(term)
-            elif isinstance(term, Operation):
-                pending += term.operands
-                if term.operator in _DIVISIONS:
-                    yield from ((used, False) for used in variables_read(term.operands[1]))
+        for term in subexpressions(evaluated(block)):
+            if isinstance(term, Operation) and term.operator in _DIVISIONS:
+                yield from ((used, False) for used in variables_read(term.operands[1]))
 
 
 def _scalar_assigned(block: Statement) -> Iterator[tuple[Variable, Expression]]:

@@ -12,14 +12,13 @@ from aliasflow.cfg import (
     Branch,
     Call,
     Expression,
-    Operation,
     Part,
     Procedure,
     Program,
     Variable,
 )
 from aliasflow.cfg.blocks import all_targets
-from aliasflow.cfg.expressions import subscripts_of
+from aliasflow.cfg.expressions import subexpressions, subscripts_of
 from aliasflow.conditions import Aliasing
 from aliasflow.conditions.binding import Binding
 from aliasflow.dataflow import CallContext
@@ -218,12 +217,10 @@ class Network:
             if argument is not None
             and not (formal.by_reference and isinstance(argument, Variable | Part))
         ]
+        given = subexpressions(filter(None, call.arguments), subscripts=False)
         locators: list[Expression] = [call.through] if call.through else []
-        pending = list(call.arguments)
-        for argument in pending:
-            if isinstance(argument, Part):
-                locators += subscripts_of(argument)
-            elif isinstance(argument, Operation):
-                pending += argument.operands
+        locators += (
+            term for part in given if isinstance(part, Part) for term in subscripts_of(part)
+        )
         start, end = (exit_name, ENTRY) if self.backward else (ENTRY, exit_name)
         return Link(callee, binding, start, end, copies, locators)

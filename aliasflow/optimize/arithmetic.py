@@ -1,24 +1,22 @@
 """Folding expressions, and telling which of them may fail."""
 
-from aliasflow.cfg import Expression, Language, Operation, Part, Section, Variable, subscripts_of
+from dataclasses import replace
+
+from aliasflow.cfg import Expression, Language, Operation, Part, Section, Variable, subexpressions
 from aliasflow.functional import FactMap, evaluate
 
 
 def may_fail(*expressions: Expression | None) -> bool:
     """Whether some division among the expressions may have no result."""
-    pending = list(expressions)
-    for expression in pending:
+    for expression in subexpressions(filter(None, expressions)):
         match expression:
-            case Operation("/" | "%" | "mod" as operator, (dividend, divisor)):
-                if not isinstance(divisor, int) or divisor == 0:
+            case Operation("/" | "%" | "mod" as operator, (_, divisor)):
+                if (
+                    not isinstance(divisor, int)
+                    or divisor == 0
+                    or (operator == "mod" and divisor < 0)
+                ):
                     return True
-                if operator == "mod" and divisor < 0:
-                    return True
-                pending.append(dividend)
-            case Operation(_, operands):
-                pending += operands
-            case Part():
-                pending += subscripts_of(expression)
     return False
 
 
@@ -41,7 +39,7 @@ def folded(expression: Expression, known: FactMap, language: Language) -> Expres
             return 0
         case ("<=" | ">=" | "==", Variable() as x, y) if x is y:
             return 1
-    return Operation(expression.operator, operands)
+    return replace(expression, operands=operands)
 
 
 def located(part: Part, known: FactMap, language: Language) -> Part:

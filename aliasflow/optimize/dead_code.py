@@ -18,13 +18,18 @@ def remove_dead_code(program: Program, solver: Solver = solve) -> Iterator[Edit]
     >>> [(edit.kind, edit.old.destination.name) for edit in remove_dead_code(program)]
     [('dead', 'a'), ('dead', 'b')]
     """
-    faint = solver(program, "faint")
+    # A callee's statement that only some calls need still runs in all. In source code, it must then
+    # find its arrays allocated and its subscripts in bounds, so only what is dead may go.
+    is_source = any(procedure.language.name != "flow" for procedure in program)
+    solution = solver(program, "live" if is_source else "faint")
     for procedure in program:
         name = procedure.name
-        for block, _, after in () if procedure.external else faint[name]:
+        for block, _, after in () if procedure.external else solution[name]:
             match block:
                 case Assign(destination=to, value=value) if after is not None:
-                    if base_of(to).qualified_name in after and not may_fail(to, value):
+                    if (base_of(to).qualified_name in after) != is_source and not may_fail(
+                        to, value
+                    ):
                         yield Edit.removal("dead", name, block)
                 case Branch(test=test, targets=(then, otherwise)):
                     if then == otherwise and not may_fail(test):

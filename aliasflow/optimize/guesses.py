@@ -16,6 +16,7 @@ from aliasflow.cfg import (
     base_of,
 )
 from aliasflow.cfg.blocks import variables_named
+from aliasflow.cfg.expressions import somewhere_in
 from aliasflow.cfg.procedure import FLOW
 from aliasflow.cfg.variables import types_agree
 from aliasflow.conditions import laid_out_alike
@@ -47,7 +48,7 @@ class Guesses:
         if frame.procedure.language == FLOW:
             return
         variable = base_of(reference)
-        if isinstance(reference, Part) and not reference.selectors:
+        if isinstance(reference, Part) and reference == somewhere_in(reference):
             self._note(frame, f"which part of '{variable.name}' is meant is not modelled")
         elif variable in self._program.scope(frame.procedure).overlaps:
             self._note(frame, f"the storage that '{variable.name}' shares is not modelled")

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from operator import itemgetter
-from typing import Any
+from typing import Any, TypeVar
 
 from aliasflow.cfg import (
     OPAQUE,
@@ -35,6 +36,7 @@ from aliasflow.optimize.storage import Cell, Closure, Frame, as_number
 STEP_LIMIT = 1_000_000
 # Repeated squaring would fill the memory in a few steps. Python still prints a number this wide.
 INTEGER_BITS = 13_000
+_Term = TypeVar("_Term")
 
 
 def run(
@@ -88,6 +90,13 @@ def _first_procedure(program: Program, start: str | None) -> Procedure:
     if first.parent is not None:
         raise InputError(f"{first.name} runs only within {first.parent}", first.position)
     return first
+
+
+def _runnable(term: _Term) -> _Term | Part:
+    """Where the result is made up anyway, some part stands for a section."""
+    if isinstance(term, Part) and any(isinstance(item, Section) for item in chain(*term.selectors)):
+        return Part(term.variable)
+    return term
 
 
 class _Machine:
@@ -149,15 +158,21 @@ class _Machine:
             case Call():
                 return self._call(block)
             case Primitive():
-                for variable in block.uses:
-                    self._output.append(self._number(variable))
-                    self._observer.output(self._output[-1])
-                for variable in block.defines:
-                    self._write(variable, self._locate(variable), next(self._inputs, 0))
-                for variable in block.may_define:
-                    self._may_write(variable, self._locate(variable))
+                self._primitive(block)
         target: Target = self._pick(block.targets)
         return target
+
+    def _primitive(self, block: Primitive) -> None:
+        lists = block.parts or (block.uses, block.defines, block.may_define)
+        uses, defines, may_define = ([_runnable(one) for one in some] for some in lists)
+        for reference in uses:
+            self._output.append(self._number(reference))
+            self._observer.output(self._output[-1])
+        cells = {reference: self._locate(reference) for reference in (*defines, *may_define)}
+        for reference in defines:
+            self._write(base_of(reference), cells[reference], next(self._inputs, 0))
+        for reference in may_define:
+            self._may_write(base_of(reference), cells[reference])
 
     def _call(self, call: Call) -> Target:
         if call.through is None:
@@ -250,7 +265,7 @@ class _Machine:
             return self.frame.cell(reference)
         cell = self.frame.cell(reference.variable)
         # An unknown part may be any part, so it may as well be element 0.
-        for selector in reference.selectors or ((0,),):
+        for selector in filter(None, reference.selectors or ((0,),)):
             is_component = isinstance(selector, str)
             cell = cell.part(selector if is_component else tuple(map(self._subscript, selector)))
         return cell
@@ -277,7 +292,8 @@ class _Machine:
 
     def _apply(self, operation: Operation) -> int | Closure | Cell:
         operator = operation.operator
-        values = [self._value(operand) for operand in operation.operands]
+        operands = map(_runnable, operation.operands) if operator == OPAQUE else operation.operands
+        values = list(map(self._value, operands))
         if operator == "+" and len(values) == 1:
             return values[0]
         numbers = list(map(as_number, values))

@@ -51,6 +51,8 @@ class Analysis:
         self.program = engine.program
         self.dataflow: EffectSource = engine
         """Flow graphs and the effects of their arcs, for the analyses of `aliasflow.dataflow`."""
+        self.nests = engine.nests
+        """Loops, for the walks of `aliasflow.sections`."""
         self.solved_again = solved_again
         """If it came from `replace`, the procedures whose results did not carry over."""
         self._flows: dict[str, ProcedureFlow] = {}
@@ -76,7 +78,7 @@ class Analysis:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        """Where `"exact"` has so far run past its budget."""
+        """Where `"exact"` has so far run past its budget, or a variable has too many places."""
         return tuple(self.engine.store.warnings.values())
 
     @gc_paused()

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container
 from enum import IntEnum
+from functools import cached_property
 from typing import NamedTuple
 
 from aliasflow.cfg import Variable
@@ -60,19 +61,39 @@ class Conflict(NamedTuple):
         return self.pair.written, self.pair.other
 
 
-class AliasPair(NamedTuple):
-    """Whether two names may safely be one variable, and why.
-
-    >>> AliasPair("a", "b", True, "neither is written").safe
-    True
-    """
-
+class _PairFields(NamedTuple):
     first: str
     second: str
     safe: bool
+    """However the two overlap."""
     reason: str
     assumed: bool = False
     """It is unsafe only by what is assumed: of code with no source, say, or of pointers."""
+
+
+class AliasPair(_PairFields):
+    """Whether two names may safely be one variable, and why.
+
+    >>> pair = AliasPair("a", "b", True, "neither is written")
+    >>> pair.safe, pair.in_place, pair.in_place_if
+    (True, True, [])
+    """
+
+    find_conditions: Callable[[], tuple[str, ...] | None] | None = None
+
+    @property
+    def in_place(self) -> bool:
+        """Whether it is safe when both begin at the same address, whatever the other arguments."""
+        return self._conditions == ()
+
+    @property
+    def in_place_if(self) -> list[str]:
+        """If it is not, conditions that together make it so. Empty if none is known."""
+        return list(self._conditions or ())
+
+    @cached_property
+    def _conditions(self) -> tuple[str, ...] | None:
+        return () if self.safe else self.find_conditions() if self.find_conditions else None
 
 
 class Conflicts:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 from aliasflow.cfg import ENTRY, InputError, Label, Procedure, Variable
@@ -25,7 +26,8 @@ from aliasflow.reach.queries.program_point import (
     checked_exit,
     point_at,
 )
-from aliasflow.reach.tailoring import Tailored
+from aliasflow.reach.tailoring import Tailored, with_constants
+from aliasflow.sections.in_place import InPlace
 
 if TYPE_CHECKING:
     from aliasflow.reach.analysis import Analysis
@@ -76,7 +78,7 @@ class ProcedureFlow(Displayed):
         After a call, `exit` picks one of the callee's exits.
         """
         point = point_at(self._graph, before, after, exit)
-        query = alias_query(self._scope, variable, under)
+        query = alias_query(self.analysis.engine, self._scope, variable, under)
         return self._queries.answer(Problem.REACH, point, query, Definition)
 
     def exposed_uses(
@@ -90,7 +92,7 @@ class ProcedureFlow(Displayed):
     ) -> Answer[Use]:
         """The uses in this procedure to which some path from here preserves the variable."""
         point = point_at(self._graph, before, after, exit)
-        query = alias_query(self._scope, variable, under)
+        query = alias_query(self.analysis.engine, self._scope, variable, under)
         return self._queries.answer(Problem.USES, point, query, Use)
 
     def summary(self, variable: Name, *, under: Under = None, exit: str | None = None) -> Summary:
@@ -100,7 +102,9 @@ class ProcedureFlow(Displayed):
         """
         procedure = self.procedure
         exits = [ANYWHERE, *procedure.exits] if exit is None else [checked_exit(procedure, exit)]
-        return self._queries.summary(alias_query(self._scope, variable, under), exits)
+        return self._queries.summary(
+            alias_query(self.analysis.engine, self._scope, variable, under), exits
+        )
 
     def summaries(self, *, under: Aliasing | None = None) -> dict[str, Summary]:
         """The summary of every formal, and of each outer variable that the procedure touches."""
@@ -116,11 +120,23 @@ class ProcedureFlow(Displayed):
             )
         return {name_of(variable): self.summary(variable, under=under) for variable in variables}
 
+    def places(self, variable: Name | None = None) -> tuple[str, ...]:
+        """The components and constant elements that the procedure names, or those of one variable."""
+        procedure, too_many = self.procedure, self.analysis.engine.sharpening.has_too_many_places
+        wholes = procedure.places if variable is None else [self._scope[variable]]
+        named = (
+            place
+            for one in wholes
+            if not too_many(procedure, one)
+            for place in procedure.places.get(one, ())
+        )
+        return tuple(map(self._scope.name_of, self.analysis.program.in_order(procedure, named)))
+
     def definitions_of(
         self, variable: Name, *, at: object, under: Under = None
     ) -> Answer[Definition]:
         """The use-definition chain: the definitions that a statement's use may see."""
-        query = alias_query(self._scope, variable, under)
+        query = alias_query(self.analysis.engine, self._scope, variable, under)
         blocks = self.procedure.locate(at)
         using = [i for i in blocks if self._queries.across(query, self._graph.leaving[i]).used]
         return self._queries.answer(
@@ -129,7 +145,7 @@ class ProcedureFlow(Displayed):
 
     def uses_of(self, variable: Name, *, at: object, under: Under = None) -> Answer[Use]:
         """The definition-use chain: the uses that may see a statement's definition."""
-        query = alias_query(self._scope, variable, under)
+        query = alias_query(self.analysis.engine, self._scope, variable, under)
         point = ProgramPoint(entry=True)
         if at != ENTRY:
             arcs = self._graph.passing_arcs(self.procedure.locate(at))
@@ -143,7 +159,9 @@ class ProcedureFlow(Displayed):
     ) -> bool:
         """Whether the variable's value here may be read, by this procedure or after it returns."""
         point = point_at(self._graph, before, after)
-        return self._queries.is_live(point, alias_query(self._scope, variable, under))
+        return self._queries.is_live(
+            point, alias_query(self.analysis.engine, self._scope, variable, under)
+        )
 
     def is_reachable(self, place: object) -> bool:
         """Whether control can get to a statement. It cannot pass a call that never returns."""
@@ -186,7 +204,7 @@ class ProcedureFlow(Displayed):
             variables.update(*map(checked_aliasing(self._scope, under).partners, list(variables)))
         return {
             self._scope.name_of(one): self._queries.across(
-                alias_query(self._scope, one, under), arcs
+                alias_query(self.analysis.engine, self._scope, one, under), arcs
             )
             for one in self.analysis.program.in_order(self.procedure, variables)
         }
@@ -204,7 +222,7 @@ class ProcedureFlow(Displayed):
         `variable` is the name that the statement uses, if it is not the definition's own.
         """
         source = self._scope[definition.variable]
-        query = alias_query(self._scope, variable or source, under)
+        query = alias_query(self.analysis.engine, self._scope, variable or source, under)
         return self._queries.path(query, source, definition.block, self.procedure.locate(to)[0])
 
     def actual_callers(self) -> Aliasing:
@@ -220,12 +238,18 @@ class ProcedureFlow(Displayed):
         return Aliasing.worst_case(self.analysis.program, self.procedure)
 
     def tailor(
-        self, call: object, *, callee: str | None = None, under: Aliasing | None = None
+        self,
+        call: object,
+        *,
+        callee: str | None = None,
+        under: Aliasing | None = None,
+        constants: bool = False,
     ) -> Tailored:
         """The callee, as one of this procedure's calls sees it.
 
         `call` is a place or a `Call`. `under` is the aliasing that the call inherits, by default
-        that of `actual_callers`. `callee` chooses among several at the place.
+        that of `actual_callers`. `callee` chooses among several at the place. With `constants`, the
+        call's constant and absent arguments prune the callee, and its callees.
         """
         calls = calls_at(self.analysis.program, self.procedure, call, callee)
         if len(calls) > 1:
@@ -233,11 +257,12 @@ class ProcedureFlow(Displayed):
             raise InputError(f"choose a callee or a label among: {choices}", calls[0][0].position)
         ((block, name),) = calls
         inherited = self.actual_callers() if under is None else checked_aliasing(self._scope, under)
-        return Tailored(self, block, self.analysis[name], inherited)
+        tailored = Tailored(self, block, self.analysis[name], inherited)
+        return with_constants(tailored) if constants else tailored
 
     def alias_verdict(self, first: Name, second: Name) -> AliasPair:
         """Whether two formals or outer variables may be one, with no change in what is computed."""
-        pair = self._scope[first], self._scope[second]
+        pair = self._scope[first].whole, self._scope[second].whole
         names = self._scope.name_of(pair[0]), self._scope.name_of(pair[1])
         assumed, shown = (self.analysis.conflicts(assumed=view) for view in (True, False))
         possible = assumed.between(self.procedure.name, *pair)
@@ -246,8 +271,15 @@ class ProcedureFlow(Displayed):
                 *names, True, assumed.reason(possible) if possible else "neither is written"
             )
         if (conflict := shown.between(self.procedure.name, *pair)) and conflict.harm:
-            return AliasPair(*names, False, shown.reason(conflict))
-        return AliasPair(*names, False, assumed.reason(possible), assumed=True)
+            verdict = AliasPair(*names, False, shown.reason(conflict))
+        else:
+            verdict = AliasPair(*names, False, assumed.reason(possible), assumed=True)
+        verdict.find_conditions = lambda: self._in_place.conditions(*pair)
+        return verdict
+
+    @cached_property
+    def _in_place(self) -> InPlace:
+        return InPlace(self.analysis.nests, self.procedure.name)
 
     def layout(self, variables: Iterable[Name] | None = None) -> BitLayout:
         """The bit layout and vectors of REACH, by default for the touched variables."""

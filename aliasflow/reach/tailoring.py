@@ -9,13 +9,23 @@ from functools import cached_property
 from itertools import product
 from typing import TYPE_CHECKING
 
-from aliasflow.cfg import ENTRY, Call, Exit, Variable
+from aliasflow.cfg import (
+    ENTRY,
+    Call,
+    Exit,
+    Variable,
+    references_read,
+    references_written,
+)
 from aliasflow.conditions import Aliasing, Condition
 from aliasflow.dataflow import CallContext
+from aliasflow.dataflow.pruning import pruned_procedures
 from aliasflow.display import Displayed
 from aliasflow.reach.answers import Answer, Definition, Summary, Use
 from aliasflow.reach.conflicts import AliasPair
 from aliasflow.reach.queries.layout import generating_arcs
+from aliasflow.reach.queries.procedure_queries import Queries
+from aliasflow.reach.summaries.updating import updated
 from aliasflow.reach.witnesses import NamePair
 
 if TYPE_CHECKING:
@@ -57,6 +67,7 @@ class Tailored(Displayed):
         self.caller = caller
         self.call = call
         self.callee = callee
+        self._queries = Queries(callee.analysis.engine, callee.procedure)
         self.inherited = inherited
         """The caller's own aliasing, under which the call is made."""
         callers = caller.analysis.callers(unknown_callers=False)
@@ -107,9 +118,11 @@ class Tailored(Displayed):
         """`ProcedureFlow.summary`, at this call."""
         return self.callee.summary(variable, under=self._under(variable, under), exit=exit)
 
-    def tailor(self, call: object, *, callee: str | None = None) -> Tailored:
+    def tailor(
+        self, call: object, *, callee: str | None = None, constants: bool = False
+    ) -> Tailored:
         """One of the callee's own calls, in the context of this one."""
-        return self.callee.tailor(call, callee=callee, under=self.aliasing)
+        return self.callee.tailor(call, callee=callee, under=self.aliasing, constants=constants)
 
     def _under(self, variable: Name, more: Condition | None) -> Condition:
         condition = self.aliasing.condition(variable)
@@ -148,12 +161,12 @@ class Tailored(Displayed):
         callee, procedure = self.callee, self.callee.procedure
         name_of, inside = callee.analysis.program.scope(procedure).name_of, self._defined_inside()
         compared = []
-        for index, variable in sorted(self._uses_of_aliases(), key=lambda use: use[0]):
+        for index, variable in sorted(self._uses_of_places(), key=lambda use: use[0]):
             label, position = procedure.blocks[index].label, procedure.blocks[index].position
             before = self.reach(variable, before=label)
             within = [
                 Definition(name_of(one), label, position)
-                for one in inside.get((index, variable), ())
+                for one in inside.get((index, variable.whole), ())
             ]
             tailored = Answer([*before, *within], exact=before.exact)
             use = Use(name_of(variable), label, position)
@@ -167,7 +180,22 @@ class Tailored(Displayed):
 
     def _outputs(self) -> list[Variable]:
         aliases = {variable: None for pair in self.verdicts for variable in pair}
-        return [variable for variable in aliases if self.callee.summary(variable).defined]
+        outputs = [variable for variable in aliases if self.callee.summary(variable).defined]
+        return [
+            place
+            for output in outputs
+            for place in self._queries.places_in(
+                output, self.callee.procedure.blocks, references_written
+            )
+        ]
+
+    def _uses_of_places(self) -> Iterator[tuple[int, Variable]]:
+        for index, variable in self._uses_of_aliases():
+            block = self.callee.procedure.blocks[index]
+            yield from (
+                (index, place)
+                for place in self._queries.places_in(variable, [block], references_read)
+            )
 
     def _defined_inside(self) -> dict[tuple[int, Variable], list[Variable]]:
         """For a call's use, the aliases that the same call may define before it."""
@@ -192,3 +220,16 @@ class Tailored(Displayed):
 def _values(definitions: Answer[Definition]) -> set[Definition | None]:
     """Aliases come in with one value, so their hypothetical definitions are no difference."""
     return {None if definition.block == ENTRY else definition for definition in definitions}
+
+
+def with_constants(tailored: Tailored) -> Tailored:
+    """The same call, in a program that its constant and absent arguments have pruned."""
+    analysis, call, name = tailored.caller.analysis, tailored.call, tailored.callee.procedure.name
+    if changed := pruned_procedures(analysis.dataflow, tailored.inherited, call, name):
+        engine, solved_again = updated(analysis.engine, analysis.program.with_blocks_of(changed))
+        analysis = type(analysis)(engine, tuple(solved_again))
+    pruned = Tailored(
+        analysis[tailored.caller.procedure.name], call, analysis[name], tailored.inherited
+    )
+    pruned.aliasing = tailored.aliasing
+    return pruned

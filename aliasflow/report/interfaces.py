@@ -13,7 +13,12 @@ from aliasflow.report.text import heading, printable, styled, table
 def matrix_json(procedure: Procedure, matrix: AliasMatrix) -> Json:
     """One procedure's pairs, each unsafe one with its trace."""
     pairs = [
-        {**pair._asdict(), "trace": [*map(step_json, matrix.trace(pair.first, pair.second))]}
+        {
+            **pair._asdict(),
+            "in_place": pair.in_place,
+            "in_place_if": pair.in_place_if,
+            "trace": [*map(step_json, matrix.trace(pair.first, pair.second))],
+        }
         for pair in matrix.pairs
     ]
     return {
@@ -45,6 +50,9 @@ def matrix_text(
         if not pair.safe:
             reason = printable(pair.reason + (" (assumed)" if pair.assumed else ""))
             yield f"  {styled(f'{pair.first}, {pair.second}', 'bold', 'red')}: {reason}"
+            if pair.in_place or pair.in_place_if:
+                condition = " if " + " and ".join(pair.in_place_if) if pair.in_place_if else ""
+                yield printable(f"    but it is safe in place{condition}")
             if files is not None:
                 yield from trace_text(matrix.trace(pair.first, pair.second), files, "red")
     if all(pair.safe for pair in matrix.pairs):
@@ -56,6 +64,8 @@ def matrix_text(
 def _cell(pair: AliasPair | None) -> str:
     if pair is None:
         return "."
+    if not pair.safe and (pair.in_place or pair.in_place_if):
+        return "in place" if pair.in_place else "in place if"
     return "safe" if pair.safe else "UNSAFE?" if pair.assumed else "UNSAFE"
 
 

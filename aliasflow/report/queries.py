@@ -59,7 +59,18 @@ class ListedSummaries(NamedTuple):
     unlisted: int = 0
 
 
-def listed_summaries(flow: ProcedureFlow, under: Aliasing | None = None) -> ListedSummaries:
+def listed_summaries(
+    flow: ProcedureFlow, under: Aliasing | None = None, *, places: bool = False
+) -> ListedSummaries:
+    """The summaries that `summary` shows. With `places`, each variable is followed by its own."""
+    listed = _of_variables(flow, under)
+    if not places:
+        return listed
+    names = (name for whole in listed.summaries for name in (whole, *flow.places(whole)))
+    return listed._replace(summaries={name: flow.summary(name, under=under) for name in names})
+
+
+def _of_variables(flow: ProcedureFlow, under: Aliasing | None) -> ListedSummaries:
     """Every formal and touched global, unless that is all of a great many globals.
 
     Then, as when the procedure leads to code with no source, only those that it names are listed.

@@ -1,6 +1,9 @@
 """Views of a procedure that is tailored to one call."""
 
 from collections.abc import Iterator
+from itertools import zip_longest
+from pathlib import PurePath
+from textwrap import wrap
 
 from aliasflow.cfg import ENTRY
 from aliasflow.reach import Answer, Definition, Tailored, Use
@@ -14,6 +17,8 @@ from aliasflow.report.queries import (
     summaries_text,
 )
 from aliasflow.report.text import heading, printable, styled, table
+
+_COLUMN = 31
 
 
 def tailored_json(tailored: Tailored) -> Json:
@@ -61,12 +66,13 @@ def tailored_text(tailored: Tailored) -> Iterator[str]:
     if tailored.differences:
         yield heading(f"uses in {callee} that the aliasing changes")
         rows = [
-            (
-                _place(tailored, found.use),
-                _definitions(found.unaliased),
-                _definitions(found.tailored),
+            row
+            for difference in tailored.differences
+            for row in _wrapped(
+                _place(tailored, difference.use),
+                _definitions(difference.unaliased),
+                _definitions(difference.tailored),
             )
-            for found in tailored.differences
         ]
         yield from table(["use", "reached when unaliased by", "at this call by"], rows)
     else:
@@ -78,9 +84,16 @@ def tailored_text(tailored: Tailored) -> Iterator[str]:
     yield ""
 
 
+def _wrapped(*cells: str) -> Iterator[tuple[str, ...]]:
+    """One row as several, so that the table fits in 100 columns."""
+    return zip_longest(
+        *(wrap(cell, _COLUMN, break_on_hyphens=False) for cell in cells), fillvalue=""
+    )
+
+
 def _place(tailored: Tailored, use: Use) -> str:
     if use.block in tailored.callee.procedure.index:
-        return f"{use.variable} at {use.position._replace(column=0)}"
+        return f"{use.variable} at {use.position._replace(column=0, file=PurePath(use.position.file).name)}"
     return f"{use.variable} on {use.block}"
 
 
@@ -91,10 +104,13 @@ def _leaves_out_callers(tailored: Tailored) -> bool:
 
 
 def _definitions(answer: Answer[Definition]) -> str:
-    described = (
-        f"{found.variable} on entry"
-        if found.block == ENTRY
-        else f"{found.variable} at line {found.position.line}"
-        for found in answer
+    lines: dict[str, dict[int, None]] = {}
+    for definition in answer:
+        if definition.block != ENTRY:
+            lines.setdefault(definition.variable, {})[definition.position.line] = None
+    on_entry = (f"{one.variable} on entry" for one in answer if one.block == ENTRY)
+    at_lines = (
+        f"{name} at line{'s' * (len(lines[name]) > 1)} {', '.join(map(str, lines[name]))}"
+        for name in lines
     )
-    return ", ".join(dict.fromkeys(described)) or "none"
+    return ", ".join([*on_entry, *at_lines]) or "none"

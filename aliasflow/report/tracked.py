@@ -14,6 +14,8 @@ from aliasflow.reach.queries.alias_query import AliasQuery
 from aliasflow.reach.queries.procedure_queries import Queries
 from aliasflow.report.text import counted
 
+MOST_PLACES_SHOWN = 16
+
 
 class TrackedVariables:
     """The procedure's variables and the outer ones that it touches, but no temporaries."""
@@ -54,5 +56,11 @@ class TrackedVariables:
         return whole.restricted(self.names.__contains__) if self.left_out else whole
 
     def summarised(self) -> list[Variable]:
-        """The formals, and then the outer variables."""
-        return [*self.flow.procedure.formals, *self.outer]
+        """The formals, and then the outer variables, each with the first of its places."""
+        scope, wholes = self.queries.scope, (*self.flow.procedure.formals, *self.outer)
+        names = (
+            name
+            for whole in wholes
+            for name in (scope.name_of(whole), *self.flow.places(whole)[:MOST_PLACES_SHOWN])
+        )
+        return list(map(scope.__getitem__, names))

@@ -27,7 +27,7 @@ def test_summary_lists_every_formal_and_the_touched_globals(tmp_path):
     assert [tuple(map(variable.get, fields)) for variable in procedure["variables"]] == [
         ("n", "formal", False, True, True),
         ("a", "formal", False, True, True),
-        ("x", "formal", True, True, True),
+        ("x", "formal", True, False, True),
         ("unused", "formal", False, True, False),
         ("calls", "global", True, False, True),
     ]

@@ -10,6 +10,8 @@ from tests.release import surface
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/exports.json"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+# Def, Pre and Use that are now sharper than a release's: a loop fills the array before it is read.
+SHARPER = {"values.f90.flow": {"fill a": [True, False, False]}}
 
 
 def pinned(release, name):
@@ -59,4 +61,5 @@ def test_stored_flow_files_open_whole_and_mean_the_same(release):
     for name, summaries in pinned(release, "summaries").items():
         path = release / "flow" / name
         assert dump(load(path)) == path.read_text(), name
-        assert surface.summaries(path) == summaries, name
+        sharper = {key: now for key, now in SHARPER.get(name, {}).items() if key in summaries}
+        assert surface.summaries(path) == summaries | sharper, name

@@ -174,7 +174,9 @@ class ProcedureBuilder:
         """Add a block that reads `uses`, then kills `defines`, and perhaps writes `may_define`."""
         with self._terms.blaming(self._draft, label, position):
             effects = {"uses": uses, "defines": defines, "may_define": may_define}
-            fields = {key: tuple(map(self._terms.name, listed(of))) for key, of in effects.items()}
+            fields = {
+                key: tuple(map(self._terms.reference, listed(of))) for key, of in effects.items()
+            }
             self._add(Statement(Primitive, fields, _targets(to)), label, position)
 
     def assign(

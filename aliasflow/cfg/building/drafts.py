@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from aliasflow.cfg.assembler import NEXT, Mark
 from aliasflow.cfg.blocks import Block, Exit, Label
 from aliasflow.cfg.diagnostics import NOWHERE, InputError, Position
+from aliasflow.cfg.expressions import INQUIRIES, MEANINGS, Operation, known_operation
 from aliasflow.cfg.procedure import Procedure
 from aliasflow.cfg.variables import Variable
 
@@ -75,3 +76,16 @@ def in_block(
     """An error that has no place in any text, told by its block instead."""
     block = index + 1 if label is None else repr(label)
     return type(error)(f"block {block} of {draft.header.name}: {error.message}", position)
+
+
+def checked_operation(
+    meaning: str, terms: Sequence[Any], position: Position = NOWHERE
+) -> Operation:
+    """One of `MEANINGS`, if it has the terms that it takes."""
+    if len(terms) != MEANINGS[meaning]:
+        raise InputError(
+            f"{meaning} takes {MEANINGS[meaning]}, and not {len(terms)} terms", position
+        )
+    if meaning in INQUIRIES and not isinstance(terms[0], Name):
+        raise InputError(f"the first term of {meaning} must be a variable", position)
+    return known_operation(meaning, terms)

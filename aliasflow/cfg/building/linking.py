@@ -10,7 +10,7 @@ from typing import Any
 
 from aliasflow.cfg import limits
 from aliasflow.cfg.assembler import Assembler, Mark
-from aliasflow.cfg.blocks import UNKNOWN, Block, Call, Exit, Label, Primitive
+from aliasflow.cfg.blocks import UNKNOWN, Block, Call, Exit, Label, Primitive, primitive_fields
 from aliasflow.cfg.building.drafts import Draft, Jump, Name, ProcedureName, Unit, in_block
 from aliasflow.cfg.diagnostics import InputError, Notice, unknown_name
 from aliasflow.cfg.expressions import Operation, Part, ProcedureValue, Section, variables_read
@@ -137,8 +137,8 @@ class _Names:
             try:
                 fields = {key: self.resolve(value) for key, value in statement.fields.items()}
                 if statement.kind is Primitive:
-                    lists = (key for key in fields if isinstance(fields[key], tuple))
-                    fields |= {key: tuple(dict.fromkeys(fields[key])) for key in lists}
+                    effects = [fields.get(key, ()) for key in ("uses", "defines", "may_define")]
+                    fields |= primitive_fields(*effects)
                 elif statement.kind is Call:
                     fields["callees"] = tuple(map(self._procedure, statement.callees))
                     fields["exits"] = [(name, destination(at)) for name, at in statement.exits]
@@ -157,8 +157,9 @@ class _Names:
         if depth > limits.NESTING_DEPTH:
             raise limits.over_limit("nesting depth", limits.NESTING_DEPTH, self._position)
         match node:
-            case Operation(operator, operands):
-                return Operation(operator, tuple([self.resolve(o, depth + 1) for o in operands]))
+            case Operation(operator, operands, meaning, about):
+                resolved = tuple([self.resolve(operand, depth + 1) for operand in operands])
+                return Operation(operator, resolved, meaning, about and self.resolve(about))
             case Part(variable, selectors):
                 # A subscript lies several tuples down, for whatever code recurses over it.
                 return Part(self.resolve(variable), self.resolve(selectors, depth + 1))

@@ -9,10 +9,11 @@ from typing import Any, TypeAlias, cast
 
 from aliasflow.cfg import limits
 from aliasflow.cfg.blocks import Label
-from aliasflow.cfg.building.drafts import Draft, Name, ProcedureName, in_block
+from aliasflow.cfg.building.drafts import Draft, Name, ProcedureName, checked_operation, in_block
 from aliasflow.cfg.diagnostics import InputError, Position, unknown_name
 from aliasflow.cfg.expressions import (
     BINARY,
+    MEANINGS,
     OPAQUE,
     UNARY,
     Expression,
@@ -77,6 +78,10 @@ class Terms:
             raise InputError(f"a variable is given by its name, not by {item!r}")
         return Name(item)
 
+    def reference(self, item: object) -> Any:
+        """The same for a variable or a `Part`."""
+        return self.expression(item) if isinstance(item, Part) else self.name(item)
+
     def procedure(self, item: object) -> Name:
         """The name of a procedure."""
         if not isinstance(item, str):
@@ -100,6 +105,12 @@ class Terms:
                 return self._part(whole, [subscripts] if subscripts else [], depth)
             case (".", whole, str(component)):
                 return self._part(whole, [component], depth)
+            case Operation(_, operands, meaning, about) if meaning:
+                return self.expression((meaning, *filter(None, [about]), *operands), depth)
+            case (str(meaning), *terms) if meaning in MEANINGS:
+                return checked_operation(
+                    meaning, [self.expression(one, depth + 1) for one in terms]
+                )
             case Operation(operator, operands) | (str(operator), *operands):
                 if operator != OPAQUE and operator not in _OPERATORS.get(len(operands), ()):
                     cause = f"no operator {operator!r} takes {len(operands)} operands"

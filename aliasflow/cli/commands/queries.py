@@ -26,7 +26,13 @@ def _query_options(command: Command) -> Command:
     return stacked(
         command,
         procedure_option,
-        click.option("--var", "variable", required=True, metavar="NAME", help="The variable."),
+        click.option(
+            "--var",
+            "variable",
+            required=True,
+            metavar="NAME",
+            help="The variable, or a part of one: r.x or a[2], r%x or a(2).",
+        ),
         click.option("--before", metavar="PLACE", help="Before a label, or a line: FILE:N or :N."),
         click.option("--after", metavar="PLACE", help="After a label or a line."),
         condition_options,

@@ -22,11 +22,16 @@ if TYPE_CHECKING:
 
 @click.command(epilog=example("summary lapack/SRC lapack/BLAS/SRC --proc dscal"))
 @procedures_option
+@click.option("--places", is_flag=True, help="Also the components and elements that it names.")
 @callers_option
 @format_option()
 @analysis_options
 def summary(
-    analysis: Analysis, names: tuple[str, ...], callers: str | None, output_format: str
+    analysis: Analysis,
+    names: tuple[str, ...],
+    places: bool,
+    callers: str | None,
+    output_format: str,
 ) -> None:
     """Show what each procedure defines, preserves and uses.
 
@@ -40,7 +45,9 @@ def summary(
         with progress("analysing") as on_progress:
             analysis.solve(on_progress)
     flows = [analysis[procedure.name] for procedure in procedures]
-    results = ((flow, listed_summaries(flow, aliasing_for(flow, callers))) for flow in flows)
+    results = (
+        (flow, listed_summaries(flow, aliasing_for(flow, callers), places=places)) for flow in flows
+    )
     if output_format == "json":
         write_json_list("procedures", (procedure_json(*result) for result in results))
     else:

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 )
 @procedure_option
 @click.option("--callee", metavar="NAME", help="Only this one, if the place calls several.")
+@click.option("--constants", is_flag=True, help="Also use its constant and absent arguments.")
 @callers_option
 @format_option()
 @analysis_options
@@ -34,6 +35,7 @@ def tailor(
     place: str,
     name: str | None,
     callee: str | None,
+    constants: bool,
     callers: str | None,
     output_format: str,
 ) -> None:
@@ -50,7 +52,7 @@ def tailor(
     flow = analysis[procedure.name]
     inherited = aliasing_for(flow, callers)
     results = [
-        flow.tailor(call, callee=target, under=inherited)
+        flow.tailor(call, callee=target, under=inherited, constants=constants)
         for call, target in calls_at(analysis.program, procedure, place, callee)
     ]
     if output_format == "json":

@@ -121,6 +121,8 @@ class _Writer:
             text += f" @area({word(area, ('not',))}) @offset({offset}) @element({element})"
         if variable.initial is not None:
             text += f" @initial({variable.initial})"
+        if variable.components:
+            text += f" @components({word(' '.join(variable.components), ('not',))})"
         return text + " @optional" * variable.optional
 
     def statement(self, block: Block) -> str:
@@ -136,8 +138,9 @@ class _Writer:
                     names = [f"*{self.name(through)}", *(() if names == [UNKNOWN] else names)]
                 arguments = ", ".join(map(self._argument, block.arguments))
                 return f"call {' | '.join(names)}({arguments})"
-        effects = (("use", block.uses), ("def", block.defines), ("maydef", block.may_define))
-        parts = [f"{verb} {', '.join(map(self.name, of))}" for verb, of in effects if of]
+        lists = block.parts or (block.uses, block.defines, block.may_define)
+        effects = zip(("use", "def", "maydef"), lists, strict=True)
+        parts = [f"{verb} {', '.join(map(self.expression, of))}" for verb, of in effects if of]
         return " ".join(parts) or "skip"
 
     def expression(self, expression: Expression, context: int = 0) -> str:
@@ -163,8 +166,9 @@ class _Writer:
     def _operation(self, operation: Operation) -> tuple[str, int]:
         operator, operands = operation.operator, operation.operands
         if operator == OPAQUE:
-            listed = ", ".join(map(self.expression, operands))
-            return (f"?({listed})" if operands else "?"), _FACTOR
+            terms = (*filter(None, [operation.about]), *operands)
+            listed = ", ".join(map(self.expression, terms))
+            return (f"?{operation.meaning}({listed})" if terms else "?"), _FACTOR
         level = _PRECEDENCE[operator]
         if len(operands) == 2:
             left = self.expression(operands[0], level + (level == _COMPARISON))
@@ -262,6 +266,7 @@ def _body(blocks: Sequence[Block], writer: _Writer) -> Iterator[str]:
     for block, label, jumping in zip(blocks, labels, explicit, strict=True):
         arrow = " -> " + _targets(block, names) if jumping else ""
         mark = _EXACTNESS[block.exact] if isinstance(block, Primitive) else ""
+        mark += " @elementwise" * (isinstance(block, Assign | Primitive) and block.elementwise)
         yield f"  {label:{width or ''}}{writer.statement(block)}{mark}{arrow}"
 
 

@@ -68,9 +68,9 @@ def _syntax_error(error: UnexpectedInput, text: str, file: str) -> InputError:
 def _describe(expected: set[str]) -> str:
     phrases = []
     if expected >= _STATEMENT:
-        phrases, expected = ["a statement"], expected - _STATEMENT - _OPERAND
+        phrases, expected = ["a statement"], expected - _STATEMENT - _OPERAND - {"KNOWN"}
     if expected >= _OPERAND:
-        phrases, expected = ["an expression"], expected - _OPERAND - {"NOT"}
+        phrases, expected = ["an expression"], expected - _OPERAND - {"NOT", "KNOWN"}
     if expected >= _OPERATOR:
         phrases, expected = ["an operator"], expected - _OPERATOR
     *most, last = dict.fromkeys(phrases + sorted(map(_spelling, expected)))

@@ -31,7 +31,7 @@ from aliasflow.frontends.pascal.symbols import Environment, RoutineSymbol, new_v
 from aliasflow.frontends.pascal.syntax import parse_tree
 from aliasflow.frontends.pascal.text import Source
 from aliasflow.frontends.pascal.types import Type, scalar_name
-from aliasflow.frontends.pascal.values import Place, TypedValue, opaque
+from aliasflow.frontends.pascal.values import Designated, TypedValue, opaque
 
 _EXTERNAL = ("external", "extern", "fortran")
 
@@ -111,7 +111,7 @@ class _Translation:
     def _variable(self, routine: RoutineSymbol, name: Token, type: Type) -> None:
         role = Role.LOCAL if routine.host else Role.GLOBAL
         variable = new_variable(str(name), type, role, routine, self._names.position(name))
-        self._names.declare(name, Place(variable, type))
+        self._names.declare(name, Designated(variable, type))
         if routine.host:
             routine.locals.append(variable)
         elif self._names.globals.setdefault(variable.name, variable) is not variable:
@@ -158,7 +158,7 @@ class _Translation:
                     formal.name, formal.type, role, routine, names.position(token)
                 )
                 routine.formals.append(variable)
-                names.declare(token, Place(variable, formal.type))
+                names.declare(token, Designated(variable, formal.type))
             for token, type in [(at, reader.type(of)) for at, of in _bound_names(formals)]:
                 bound = new_variable(str(token), type, Role.LOCAL, routine, names.position(token))
                 routine.bounds.append(bound)

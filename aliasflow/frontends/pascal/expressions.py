@@ -13,7 +13,7 @@ from aliasflow.frontends.pascal.functions import FUNCTIONS, LIBRARY
 from aliasflow.frontends.pascal.symbols import Environment, RoutineSymbol, Standard
 from aliasflow.frontends.pascal.syntax import Node
 from aliasflow.frontends.pascal.types import Array, Field, File, Formal, Pointer, Record, Signature
-from aliasflow.frontends.pascal.values import Place, TypedValue, binary, unary
+from aliasflow.frontends.pascal.values import Designated, TypedValue, binary, unary
 
 _LONGEST_NUMBER = 100
 _CHARACTER = re.compile(r"'([ -&(-~]|'')'|#([0-9]{1,3})")
@@ -60,28 +60,28 @@ class Evaluator:
             raise self.names.error("a constant is needed here", node)
         return value
 
-    def place(self, node: Any) -> Place:
+    def place(self, node: Any) -> Designated:
         """The variable that an expression names."""
         if not isinstance(node, Token) and node.data == "designator":
             name, *suffixes = node.children
             symbol = self.names.lookup(name)
-            if isinstance(symbol, Place):
+            if isinstance(symbol, Designated):
                 place = self.select(symbol, suffixes, name)
-                if isinstance(place, Place):
+                if isinstance(place, Designated):
                     return place
             raise self.names.error(f"'{name}' is not a variable", name)
         raise self.names.error("a variable is needed here, not an expression", node)
 
     def select(
-        self, start: Place | TypedValue, suffixes: Sequence[Any], name: Token
-    ) -> Place | TypedValue:
+        self, start: Designated | TypedValue, suffixes: Sequence[Any], name: Token
+    ) -> Designated | TypedValue:
         """What some subscripts, fields, arrows and argument lists make of a variable or a value."""
         found, before = start, len(self.body.pending)
         for suffix in suffixes:
             type = found.type
-            value = found.value if isinstance(found, Place) else found
+            value = found.value if isinstance(found, Designated) else found
             if suffix.data == "arrow" and isinstance(type, Pointer):
-                found = Place(self.names.heap(type), type).element(value, type.domain)
+                found = Designated(self.names.heap(type), type).element(value, type.domain)
             elif suffix.data == "arguments" and isinstance(type, Signature):
                 found = self._result(self.invocation(found, suffix.children, name, before), name)
             elif suffix.data == "subscripts":
@@ -93,7 +93,7 @@ class Evaluator:
 
     def invocation(
         self,
-        callee: RoutineSymbol | Place | TypedValue,
+        callee: RoutineSymbol | Designated | TypedValue,
         nodes: Sequence[Any],
         name: Token,
         before: int,
@@ -146,19 +146,19 @@ class Evaluator:
 
     def _named(self, name: Token, suffixes: Sequence[Any]) -> TypedValue:
         found = self.designated(name, suffixes)
-        return found.value if isinstance(found, Place) else found
+        return found.value if isinstance(found, Designated) else found
 
-    def designated(self, name: Token, suffixes: Sequence[Any]) -> Place | TypedValue:
+    def designated(self, name: Token, suffixes: Sequence[Any]) -> Designated | TypedValue:
         """What a name and its suffixes mean. They may start with the call of a function."""
         symbol, before = self.names.lookup(name), len(self.body.pending)
         listed = bool(suffixes) and suffixes[0].data == "arguments"
         nodes: Sequence[Any] = suffixes[0].children if listed else ()
-        found: Place | TypedValue
+        found: Designated | TypedValue
         if isinstance(symbol, RoutineSymbol) or (
-            isinstance(symbol, Place) and isinstance(symbol.type, Signature)
+            isinstance(symbol, Designated) and isinstance(symbol.type, Signature)
         ):
             found = self._result(self.invocation(symbol, nodes, name, before), name)
-        elif isinstance(symbol, Place | TypedValue):
+        elif isinstance(symbol, Designated | TypedValue):
             found, listed = symbol, False
         elif isinstance(symbol, Standard):
             found = self._standard(name, nodes)
@@ -169,12 +169,12 @@ class Evaluator:
             raise self.names.error(f"'{name}' is a type{hint}", name)
         return self.select(found, suffixes[listed:], name)
 
-    def _result(self, called: tuple[Invocation, Signature], name: Token) -> Place:
+    def _result(self, called: tuple[Invocation, Signature], name: Token) -> Designated:
         invocation, signature = called
         if invocation.result is None or signature.result is None:
             raise self.names.error(f"'{name}' is a procedure, so it has no value", name)
         self.body.pending.append(invocation)
-        return Place(invocation.result, signature.result)
+        return Designated(invocation.result, signature.result)
 
     def _standard(self, name: Token, nodes: Sequence[Any]) -> TypedValue:
         if name in LIBRARY:
@@ -187,18 +187,18 @@ class Evaluator:
         self.check_count(name, nodes, least, most)
         return function(*map(self.value, nodes))
 
-    def _element(self, array: Place | TypedValue, node: Any) -> Place | TypedValue:
+    def _element(self, array: Designated | TypedValue, node: Any) -> Designated | TypedValue:
         if not isinstance(array.type, Array):
             raise self.names.error("this subscript is applied to what is not an array", node)
         if isinstance(array, TypedValue):
             return TypedValue.unknown(array.type.element, array, self.value(node))
         return array.element(self.value(node), array.type.element)
 
-    def _component(self, whole: Place | TypedValue, suffix: Node, name: Token) -> Place:
+    def _component(self, whole: Designated | TypedValue, suffix: Node, name: Token) -> Designated:
         type = whole.type
-        if isinstance(whole, Place) and suffix.data == "arrow" and isinstance(type, File):
+        if isinstance(whole, Designated) and suffix.data == "arrow" and isinstance(type, File):
             return whole.component("buffer", Field(type.element, in_variant=False))
-        if isinstance(whole, Place) and suffix.data == "field" and isinstance(type, Record):
+        if isinstance(whole, Designated) and suffix.data == "field" and isinstance(type, Record):
             field = suffix.children[0]
             if field not in type.fields:
                 raise self.names.unknown("field", field, type.fields)
@@ -245,9 +245,9 @@ class Evaluator:
         self._check_same_type(given, wanted, node)
         return value
 
-    def _holder(self, callee: Place | TypedValue, name: Token) -> Variable:
+    def _holder(self, callee: Designated | TypedValue, name: Token) -> Variable:
         """The variable that holds the routine which is to be called."""
-        if not isinstance(callee, Place) or callee.selectors:
+        if not isinstance(callee, Designated) or callee.selectors:
             cause = "a call of an element or a field is not supported; assign it to a variable"
             raise self.names.error(cause, name)
         return callee.variable

@@ -10,7 +10,7 @@ from aliasflow.cfg import RETURN, STOP, Assign, Primitive, Variable
 from aliasflow.frontends.pascal.body import Body, Operand
 from aliasflow.frontends.pascal.expressions import Evaluator, item_parts
 from aliasflow.frontends.pascal.types import INTEGER, File, Pointer
-from aliasflow.frontends.pascal.values import Place, TypedValue, binary, successor
+from aliasflow.frontends.pascal.values import Designated, TypedValue, binary, successor
 
 
 class StandardProcedure(NamedTuple):
@@ -25,8 +25,8 @@ def _effects(
     body: Body,
     *,
     reads: Iterable[TypedValue] = (),
-    sets: Sequence[Place] = (),
-    changes: Sequence[Place] = (),
+    sets: Sequence[Designated] = (),
+    changes: Sequence[Designated] = (),
 ) -> None:
     """A block that reads some values, replaces some places, and changes a part of others."""
     operands = [Operand(value.expression) for value in reads]
@@ -46,13 +46,13 @@ def _each_once(variables: Iterable[Variable]) -> tuple[Variable, ...]:
 
 def _file_and_items(
     evaluator: Evaluator, nodes: Sequence[Any], default: str
-) -> tuple[Place, Sequence[Any]]:
+) -> tuple[Designated, Sequence[Any]]:
     """The file that a list of arguments starts with, or the default one, and the other items."""
     if nodes and getattr(nodes[0], "data", None) == "designator":
         name, *suffixes = nodes[0].children
-        if suffixes or isinstance(evaluator.names.lookup(name), Place):
+        if suffixes or isinstance(evaluator.names.lookup(name), Designated):
             place = evaluator.designated(name, suffixes)
-            if isinstance(place, Place) and isinstance(place.type, File):
+            if isinstance(place, Designated) and isinstance(place.type, File):
                 return place, nodes[1:]
             evaluator.body.pending.clear()  # it is read again, as an item
     return evaluator.names.standard_file(default), nodes
@@ -92,10 +92,10 @@ def _on_file(evaluator: Evaluator, name: Token, nodes: Sequence[Any], *, reads: 
     _effects(evaluator.body, reads=read, changes=[file])
 
 
-def _heap_of(evaluator: Evaluator, pointer: Place | TypedValue, name: Token) -> Place:
+def _heap_of(evaluator: Evaluator, pointer: Designated | TypedValue, name: Token) -> Designated:
     if not isinstance(pointer.type, Pointer):
         raise evaluator.names.error(f"'{name}' needs a pointer", name)
-    return Place(evaluator.names.heap(pointer.type), pointer.type.domain)
+    return Designated(evaluator.names.heap(pointer.type), pointer.type.domain)
 
 
 def _new(evaluator: Evaluator, name: Token, nodes: Sequence[Any]) -> None:

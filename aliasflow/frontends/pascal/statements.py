@@ -31,7 +31,7 @@ from aliasflow.frontends.pascal.functions import LIBRARY
 from aliasflow.frontends.pascal.procedures import PROCEDURES
 from aliasflow.frontends.pascal.symbols import Environment, RoutineSymbol, Standard, Symbol
 from aliasflow.frontends.pascal.types import Ordinal, Record, Signature
-from aliasflow.frontends.pascal.values import Place, TypedValue, binary, opaque, successor
+from aliasflow.frontends.pascal.values import Designated, TypedValue, binary, opaque, successor
 
 _SUBSCRIPT = types.Plain("subscript")  # an ordinal, or a pointer into the heap
 
@@ -114,16 +114,16 @@ class _Statements:
         destination, stored = self._body.settle(*operands)
         self._body.add(Assign, destination=destination.expression, value=stored.expression)
 
-    def _destination(self, designator: Any) -> Place:
+    def _destination(self, designator: Any) -> Designated:
         name, *suffixes = designator.children
         symbol = self._names.lookup(name)
         if not isinstance(symbol, RoutineSymbol) or symbol.signature.result is None:
             return self._evaluator.place(designator)
         if symbol not in self._body.routine.chain():
             raise self._names.error(f"the result of '{name}' can be set only within it", name)
-        result = Place(symbol.formals[-1], symbol.signature.result)
+        result = Designated(symbol.formals[-1], symbol.signature.result)
         place = self._evaluator.select(result, suffixes, name)
-        if not isinstance(place, Place):
+        if not isinstance(place, Designated):
             raise self._names.error("a variable is needed here", name)
         return place
 
@@ -131,7 +131,7 @@ class _Statements:
         name, *suffixes = designator.children
         symbol: Symbol = self._names.lookup(name)
         nodes = suffixes.pop().children if suffixes and suffixes[-1].data == "arguments" else ()
-        if isinstance(symbol, Place):
+        if isinstance(symbol, Designated):
             symbol = self._evaluator.select(symbol, suffixes, name)
         elif suffixes:
             raise self._names.error("this is not a statement; ':=' may be missing", name)
@@ -143,7 +143,7 @@ class _Statements:
         if isinstance(symbol, Standard) and name in LIBRARY:
             invocation, _ = self._evaluator.library_call(name, nodes)
         elif isinstance(symbol, RoutineSymbol) or (
-            isinstance(symbol, Place) and isinstance(symbol.type, Signature)
+            isinstance(symbol, Designated) and isinstance(symbol.type, Signature)
         ):
             invocation, _ = self._evaluator.invocation(symbol, nodes, name, 0)
         else:
@@ -239,7 +239,9 @@ class _Statements:
         self, keyword: Token, name: Token, start: Any, direction: Token, end: Any, statement: Any
     ) -> None:
         control = self._names.lookup(name)
-        if not isinstance(control, Place) or not isinstance(control.type, Ordinal | types.Plain):
+        if not isinstance(control, Designated) or not isinstance(
+            control.type, Ordinal | types.Plain
+        ):
             raise self._names.error(f"'{name}' is not an ordinal variable", name)
         first, last = self._settled(start, end)
         last = TypedValue(self._body.snapshot(last.expression, last.type), last.type)
@@ -270,7 +272,7 @@ class _Statements:
                 scopes.enter_context(self._names.opened(symbols))
             self.statement(children[-1])
 
-    def _fixed(self, place: Place) -> Place:
+    def _fixed(self, place: Designated) -> Designated:
         """The same place, whatever happens later to the subscripts and pointers that chose it."""
         (settled,) = self._body.settle(Operand(place.reference, located=True))
 

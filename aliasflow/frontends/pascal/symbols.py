@@ -17,7 +17,7 @@ from aliasflow.frontends.pascal.dialects import FOREIGN_NAMES, unsupported
 from aliasflow.frontends.pascal.syntax import Node, position_of
 from aliasflow.frontends.pascal.text import Source
 from aliasflow.frontends.pascal.types import Array, Ordinal, Pointer, Signature, Type
-from aliasflow.frontends.pascal.values import Place, TypedValue
+from aliasflow.frontends.pascal.values import Designated, TypedValue
 
 
 class Standard(NamedTuple):
@@ -55,7 +55,7 @@ class RoutineSymbol:
 
 
 # A constant is a Value. A variable, or a field that `with` opened, is a Place.
-Symbol: TypeAlias = TypedValue | Place | RoutineSymbol | Standard | Type
+Symbol: TypeAlias = TypedValue | Designated | RoutineSymbol | Standard | Type
 
 _PREDEFINED: dict[str, Symbol] = {
     **dict.fromkeys(["integer", "longint"], types.INTEGER),
@@ -125,12 +125,12 @@ class Environment:
         message = unknown_name(kind, str(name), known).message
         return self.error("undeclared" + message.removeprefix("no"), name)
 
-    def standard_file(self, name: str) -> Place:
+    def standard_file(self, name: str) -> Designated:
         """A text file such as `input`, whatever that name means here."""
         variable = self.globals.get(name)
         if variable is None or variable.type != "char" or not variable.aggregate:
             variable = self._implicit_global(name if variable is None else name.title(), types.TEXT)
-        return Place(variable, types.TEXT)
+        return Designated(variable, types.TEXT)
 
     def heap(self, pointer: Pointer) -> Variable:
         """The global that stands for all the variables that a type of pointer can point to."""
@@ -150,7 +150,7 @@ def new_variable(name: str, type: Type, role: Role, owner: RoutineSymbol, at: Po
     """A variable of the model."""
     shape: tuple[Dimension, ...] = ()
     # Pascal's last subscript varies fastest, so only one dimension fits the model's layout.
-    if isinstance(type, Array) and not types.is_aggregate(type.element):
+    if isinstance(type, Array) and not isinstance(type.element, Array | types.File):
         index = type.index
         if isinstance(index, Ordinal) and index.low is not None and index.high is not None:
             shape = (Dimension(index.low, index.high),)
@@ -162,4 +162,5 @@ def new_variable(name: str, type: Type, role: Role, owner: RoutineSymbol, at: Po
         types.is_aggregate(type),
         shape,
         position=at,
+        components=types.components_of(type.element if shape and isinstance(type, Array) else type),
     )

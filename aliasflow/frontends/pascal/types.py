@@ -8,6 +8,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
+from aliasflow.cfg.variables import with_inner
+
 
 @dataclass(frozen=True, slots=True)
 class Ordinal:
@@ -98,6 +100,16 @@ TEXT = File("text", CHAR)
 def is_aggregate(type: Type) -> bool:
     """Whether a variable of the type has parts."""
     return isinstance(type, Array | Record | File)
+
+
+def components_of(type: Type, depth: int = 3) -> tuple[str, ...]:
+    """`Variable.components`. Variants overlay one another, so a record with some has none."""
+    fields = type.fields if isinstance(type, Record) and depth else {}
+    if any(field.in_variant for field in fields.values()):
+        return ()
+    return with_inner(
+        (name, components_of(field.type, depth - 1)) for name, field in fields.items()
+    )
 
 
 def scalar_name(type: Type) -> str | None:

@@ -5,7 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from aliasflow.cfg import OPAQUE, Expression, Operation, Part, Reference, Variable
-from aliasflow.cfg.expressions import BINARY, UNARY, Selector, subscripts_of, variables_read
+from aliasflow.cfg.expressions import (
+    BINARY,
+    UNARY,
+    Selector,
+    shallow_references,
+    subscripts_of,
+)
 from aliasflow.cfg.procedure import PASCAL
 from aliasflow.frontends.pascal.types import BOOLEAN, INTEGER, REAL, Field, Ordinal, Type
 
@@ -18,7 +24,7 @@ _COMPARISONS = {"=": "==", "<>": "!=", "<": "<", "<=": "<=", ">": ">", ">=": ">=
 
 def opaque(*expressions: Expression) -> Operation:
     """An unknown value that is computed from whatever the expressions read."""
-    return Operation(OPAQUE, variables_read(*expressions))
+    return Operation(OPAQUE, shallow_references(expressions))
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +58,7 @@ class TypedValue:
 
 
 @dataclass(frozen=True, slots=True)
-class Place:
+class Designated:
     """A variable, or a part of one, with its type."""
 
     variable: Variable
@@ -74,22 +80,22 @@ class Place:
             return TypedValue(opaque(self.reference), self.type, 1)
         return TypedValue(self.reference, self.type, self.depth + 1)
 
-    def element(self, subscript: TypedValue, type: Type) -> Place:
+    def element(self, subscript: TypedValue, type: Type) -> Designated:
         """An element of an array, or of the heap."""
         if self.in_variant:
             earlier = subscripts_of(Part(self.variable, self.selectors[-1:]))
             selectors = (*self.selectors[:-1], (opaque(*earlier, subscript.expression),))
             return replace(self, type=type, selectors=selectors)
         selectors = (*self.selectors, (subscript.expression,))
-        return Place(self.variable, type, selectors, max(self.depth, subscript.depth))
+        return Designated(self.variable, type, selectors, max(self.depth, subscript.depth))
 
-    def component(self, name: str, field: Field) -> Place:
+    def component(self, name: str, field: Field) -> Designated:
         """A field of a record, or a file's buffer."""
         if self.in_variant:
             return replace(self, type=field.type)
         added: tuple[Selector, ...] = (_VARIANT_PART, (opaque(),)) if field.in_variant else (name,)
         selectors = self.selectors + added
-        return Place(self.variable, field.type, selectors, self.depth, field.in_variant)
+        return Designated(self.variable, field.type, selectors, self.depth, field.in_variant)
 
 
 def unary(operator: str, operand: TypedValue) -> TypedValue:

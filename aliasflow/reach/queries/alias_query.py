@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from aliasflow.cfg import Call, InputError, Scope, Variable
+from aliasflow.cfg import Call, InputError, Place, Scope, Variable, place_in
 from aliasflow.claims import DE, L5, PE, RE1, RE2, RI, RR2, UE
-from aliasflow.conditions import Aliasing, Condition
+from aliasflow.conditions import Aliasing, Condition, laid_out_alike
 from aliasflow.dataflow.flow_graph import ANYWHERE
 from aliasflow.dataflow.mod_ref import ModRef
 from aliasflow.dataflow.variable_set import NOBODY
 from aliasflow.reach.answers import Summary
 from aliasflow.reach.queries.layout import BOUNDARY
+from aliasflow.reach.queries.overwritten import without_overwritten
 from aliasflow.reach.queries.problems import Problem, solved_for
 from aliasflow.reach.queries.program_point import ProgramPoint
 from aliasflow.reach.summaries.engine import Engine
@@ -39,19 +40,38 @@ class AliasQuery(NamedTuple):
 
 
 def alias_query(
-    scope: Scope, variable: str | Variable, under: Condition | Aliasing | None
+    engine: Engine, scope: Scope, variable: str | Variable, under: Condition | Aliasing | None
 ) -> AliasQuery:
-    """Resolve the names of a query."""
+    """Resolve the names of a query. For a place, an alias of its whole stands for its like place."""
     own = scope[variable]
+    if own is not own.whole and engine.sharpening.has_too_many_places(scope.chain[0], own.whole):
+        # What kills the place, or is one with it, may do neither for the whole.
+        whole = own.whole
+        stated = under.condition(whole) if isinstance(under, Aliasing) else under or Condition()
+        return alias_query(
+            engine, scope, whole, Condition(may_aliased=stated.aliased | stated.may_aliased)
+        )
     if under is None:
         return AliasQuery(frozenset([own]))
     if isinstance(under, Aliasing):
         under = checked_aliasing(scope, under).condition(own)
-    names = frozenset([own, *map(scope.__getitem__, under.aliased)])
-    interfering = frozenset(map(scope.__getitem__, under.interferes)) - names
-    return AliasQuery(
-        names, interfering, frozenset(map(scope.__getitem__, under.may_aliased)) - names
+    aliased, interfering, possible = (
+        [scope[name] for name in names]
+        for names in (under.aliased, under.interferes, under.may_aliased)
     )
+    # Where the like place is not known, the alias is only a possible one.
+    possible += (other for other in aliased if _like(own, other, scope) is None)
+    names = frozenset([own, *filter(None, (_like(own, other, scope) for other in aliased))])
+    killers = frozenset(filter(None, (_like(own, other, scope) for other in interfering)))
+    return AliasQuery(names, killers - names, frozenset(possible) - names - {own.whole})
+
+
+def _like(own: Variable, other: Variable, scope: Scope) -> Variable | None:
+    if not isinstance(own, Place):
+        return other if own is not other.whole else own
+    if isinstance(other, Place) or (not other.aggregate and other not in scope.chain[0].places):
+        return other
+    return place_in(other, own.selectors) if laid_out_alike(own.whole, other) else None
 
 
 def checked_aliasing(scope: Scope, aliasing: Aliasing) -> Aliasing:
@@ -101,7 +121,7 @@ class FactsAt:
         self._name = name
         self._problem = problem
         self._point = point
-        self._subject = query
+        self._query = query
         self._footprint = mod_ref = engine.mod_refs[name]
         self.exact = not engine.demand.is_approximate(name)
         self._plans = {row: engine.demand.plan(name, *row) for row in query.asked(mod_ref)}
@@ -112,15 +132,21 @@ class FactsAt:
 
     def facts(self) -> set[Fact]:
         """REACH or the exposed uses, under the query's whole condition."""
-        names, _, possible = self._subject
+        names, _, possible = self._query
         facts = RE1(names, self._under)
         if not self.exact and len(names) > 1:
             facts = RE2(facts, self._generated)
-        return L5(facts, names, possible, self._under) if possible else facts
+        facts = L5(facts, names, possible, self._under) if possible else facts
+        if self._problem is Problem.LIVENESS:
+            return facts
+        killers = names | self._query.interfering
+        return without_overwritten(
+            self._engine, self._name, facts, killers, self._point, self._problem.backward
+        )
 
     def _under(self, variable: Variable, by: frozenset[Variable]) -> set[Fact]:
         """REACH(variable, I(by)), with the query's own interference added."""
-        by = (by | self._subject.interfering) - {variable}
+        by = (by | self._query.interfering) - {variable}
         if not self._footprint.touches(variable):
             return {(variable, BOUNDARY)} if self._boundary_survives() else set()
         plan = self._plans[variable, by]
@@ -135,7 +161,7 @@ class FactsAt:
         """An untouched variable has no bits. Its one fact goes where those of its killers go."""
         if self._problem is Problem.USES:
             return False
-        by = self._subject.names | self._subject.interfering
+        by = self._query.names | self._query.interfering
         if killers := RR2(by, self._footprint.may_kill):
             return all((name, BOUNDARY) in self._under(name, by) for name in killers)
         # Going backward, control that gets here need not get to an exit. Saying so is only safe.
@@ -144,11 +170,13 @@ class FactsAt:
 
     def _generated(self, arc: int) -> Collection[Variable]:
         if arc == BOUNDARY:
-            return self._subject.names
+            return self._query.names
         graph = self._engine.graph(self._name)
         if arc < 0 or isinstance(graph.procedure.blocks[graph.arcs[arc].block], Call):
             return ()
+        if any(isinstance(name, Place) for name in self._query.names):
+            return ()
         (effect,) = self._engine.effects(self._name).of_arc[arc]
-        return self._subject.names.intersection(
+        return self._query.names.intersection(
             effect.used if self._problem.backward else effect.defined
         )

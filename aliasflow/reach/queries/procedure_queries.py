@@ -1,10 +1,21 @@
 """Answers one procedure's queries from the engine's rows. `ProcedureFlow` is its public face."""
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import TypeVar
 
-from aliasflow.cfg import ENTRY, Label, Position, Procedure, Variable
+from aliasflow.cfg import (
+    ENTRY,
+    Block,
+    Call,
+    Label,
+    Position,
+    Procedure,
+    Reference,
+    Variable,
+    base_of,
+)
+from aliasflow.cfg.places import place_of
 from aliasflow.dataflow.flow_graph import ANYWHERE
 from aliasflow.fixpoint import shortest_path
 from aliasflow.reach.answers import Answer, Summary
@@ -30,6 +41,10 @@ class Queries:
         self.graph = engine.graph(procedure.name)
         self.mod_ref = engine.mod_refs[procedure.name]
         self.approximate = engine.demand.is_approximate(procedure.name)
+
+    @cached_property
+    def _is_host(self) -> bool:
+        return any(other.parent == self.procedure.name for other in self.engine.program)
 
     def answer(
         self,
@@ -104,6 +119,26 @@ class Queries:
             sets += [effect.used for effect in effects]
         return {row for rows in sets for row in rows if isinstance(row, Variable)}
 
+    def places_in(
+        self,
+        whole: Variable,
+        blocks: Iterable[Block],
+        references: Callable[[Block], Iterable[Reference]],
+    ) -> list[Variable]:
+        """The places by which some blocks access a variable, or else the variable itself."""
+        places: dict[Variable, None] = {}
+        for block in blocks:
+            if isinstance(block, Call) and (
+                whole in block.passed or whole.owner != self.procedure.name or self._is_host
+            ):
+                return [whole]
+            places.update(
+                (place_of(one), None) for one in references(block) if base_of(one) is whole
+            )
+        is_plain = places and whole not in places and whole not in self.scope.overlaps
+        is_few = is_plain and not self.engine.sharpening.has_too_many_places(self.procedure, whole)
+        return list(places) if is_few else [whole]
+
     def by_closures(self, variables: Iterable[Variable]) -> bool:
         """Whether a closure may have made Def of any of them inexact. DE itself is exact."""
         inexact = self.engine.effects(self.procedure.name).inexact
@@ -119,7 +154,7 @@ class Queries:
         only_main = procedure.main and not procedure.public
         if only_main and not program.call_graph.callers(procedure.name):
             return False
-        shared = (variable, *self.scope.overlaps.get(variable, ()))
+        shared = (variable, *self.scope.overlaps.get(variable.whole, ()))
         return any(map(self.scope.outlives, shared))
 
     def path(

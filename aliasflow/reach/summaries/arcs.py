@@ -1,16 +1,26 @@
 """Def, Pre and Use of each arc (S2 to S4), from the primitives and from the callees' summaries."""
 
 from collections.abc import Iterable, Sequence, Set
+from itertools import compress
 
-from aliasflow.cfg import Call, Variable
+from aliasflow.cfg import Call, Part, Place, Variable, base_of, references_read, references_written
+from aliasflow.cfg.places import Share, covered_by
 from aliasflow.conditions.binding import Binding
+from aliasflow.conditions.place_binding import may_reach
 from aliasflow.dataflow.closures import Closures
 from aliasflow.dataflow.effects import ArcEffect, Effect
 from aliasflow.dataflow.flow_graph import ANYWHERE, Arc, FlowGraph
 from aliasflow.dataflow.mod_ref import overlapping
 from aliasflow.dataflow.variable_set import NOBODY
 from aliasflow.reach.summaries.callees import CalleeSummaries
-from aliasflow.reach.summaries.rows import ArcEffects, Interfered, Row, RowSummary, Verdict
+from aliasflow.reach.summaries.rows import (
+    ArcEffects,
+    Row,
+    RowSummary,
+    Verdict,
+    is_derived,
+    split,
+)
 
 
 class _Unaliased:
@@ -132,55 +142,105 @@ def arc_verdict(
     graph: FlowGraph, unaliased: ArcEffects, callees: CalleeSummaries, arc: int, row: Row
 ) -> Verdict:
     """The effect of one arc on one row."""
-    parts = unaliased.of_arc[arc]
-    variable, by = row if isinstance(row, Interfered) else (row, NOBODY)
-    if by and graph.arcs[arc].binding is not None:
-        verdict = callees.verdict(graph.arcs[arc], variable, by)
+    (variable, by), parts = split(row), unaliased.of_arc[arc]
+    if is_derived(row) and graph.arcs[arc].binding is not None:
+        verdict, own = (
+            callees.verdict(graph.arcs[arc], variable, by),
+            _own_verdict(graph, parts[:1], callees, arc, variable),
+        )
         return verdict._replace(
-            used=verdict.used or variable in parts.own.used,
-            defined=verdict.defined or variable in parts.own.defined,
-            exact=verdict.exact and variable not in unaliased.inexact,
+            used=verdict.used or own.used,
+            defined=verdict.defined or own.defined,
+            exact=verdict.exact and variable.whole not in unaliased.inexact,
         )
     # A primitive's uses come first and its definitions come together, so none hides another.
+    used, defined, killed, _ = _own_verdict(graph, parts, callees, arc, variable)
+    killed = killed or any(_own_verdict(graph, parts, callees, arc, name).killed for name in by)
+    return Verdict(used, defined, killed, variable.whole not in unaliased.inexact)
+
+
+def _own_verdict(
+    graph: FlowGraph,
+    effects: Sequence[Effect],
+    callees: CalleeSummaries,
+    arc: int,
+    variable: Variable,
+) -> Verdict:
+    """Some effects on a variable. For a place, the block's references tell which of them apply."""
+    whole = variable.whole
+    used, defined, killed = (
+        any(whole in some for some in sets) for sets in zip(*effects, strict=True)
+    )
+    if not isinstance(variable, Place) or not (used or defined):
+        return Verdict(used, defined, killed)
+    program, block = callees.demand.program, graph.procedure.blocks[graph.arcs[arc].block]
+    read = {covered_by(one, variable) for one in references_read(block)}
+    written = {covered_by(one, variable) for one in references_written(block)}
+    is_indirect = whole in program.scope(graph.procedure).overlaps
+    if isinstance(block, Call):
+        is_unseen, sequences = (
+            graph.arcs[arc].binding is None,
+            graph.procedure.language.passes_sequences,
+        )
+        passed = (
+            one
+            for one in block.arguments
+            if isinstance(one, Variable | Part) and base_of(one) is whole
+        )
+        is_indirect |= bool(program.procedure_values.closures(block)) or (
+            is_unseen and whole.owner is None
+        )
+        is_indirect |= any(may_reach(one, variable, sequences) for one in passed)
     return Verdict(
-        any(variable in effect.used for effect in parts),
-        any(variable in effect.defined for effect in parts),
-        any(map(parts.kills, (variable, *by))),
-        variable not in unaliased.inexact,
+        used and (is_indirect or bool(read - {Share.NONE})),
+        defined and (is_indirect or bool(written - {Share.NONE})),
+        Share.ALL in written,
     )
 
 
 def with_rows(
     graph: FlowGraph, unaliased: ArcEffects, callees: CalleeSummaries, rows: Sequence[Row]
 ) -> ArcEffects:
-    """The effects under ∅, and those on any of the rows that have a condition."""
-    interfered = [row for row in rows if isinstance(row, Interfered)]
-    if not interfered:
+    """The effects under ∅, and those on any of the rows that have a condition or are places."""
+    if not (derived := list(filter(is_derived, rows))):
         return unaliased
-    of_variable: dict[Row, list[Row]] = {}
-    killed_by: dict[Row, list[Row]] = {}
-    for row in interfered:
-        of_variable.setdefault(row.variable, []).append(row)
-        for name in (row.variable, *row.by):
-            killed_by.setdefault(name, []).append(row)
+    of_variable: dict[Variable, list[Row]] = {}
+    killed_by: dict[Variable, list[Row]] = {}
+    of_places: dict[Variable, list[Row]] = {}
+    for row in derived:
+        variable, by = split(row)
+        has_place = any(isinstance(name, Place) for name in (variable, *by))
+        for name in (variable, *by):
+            (of_places if has_place else killed_by).setdefault(name.whole, []).append(row)
+        if not has_place:
+            of_variable.setdefault(variable, []).append(row)
     inexact = {
         *unaliased.inexact,
-        *(row for row in interfered if row.variable in unaliased.inexact),
+        *(row for row in derived if split(row)[0].whole in unaliased.inexact),
     }
-    calls = set(graph.call_arcs)
-    of_arc = []
-    affected: Sequence[Sequence[Row]]
+    calls, tables, of_arc = set(graph.call_arcs), (of_variable, of_variable, killed_by), []
     for arc, parts in enumerate(unaliased.of_arc):
-        if arc in calls:
-            verdicts = {row: arc_verdict(graph, unaliased, callees, arc, row) for row in interfered}
-            inexact.update(row for row in interfered if not verdicts[row].exact)
-            affected = [[row for row in interfered if verdicts[row][field]] for field in range(3)]
-        else:
-            tables = (of_variable, of_variable, killed_by)
+        affected: list[list[Row]] = [[], [], []]
+        asked: Iterable[Row] = derived
+        if arc not in calls:
             affected = [
                 [row for name in names for row in table.get(name, ())]
                 for names, table in zip(parts.own, tables, strict=True)
             ]
-        effect = Effect(*map(tuple, affected))
-        of_arc.append(parts.plus(effect) if any(effect) else parts)
+            asked = (
+                {
+                    row: None
+                    for names in parts.own
+                    for name in names
+                    for row in of_places.get(name, ())
+                }
+                if of_places
+                else ()
+            )
+        for row in asked:
+            *holding, exact = arc_verdict(graph, unaliased, callees, arc, row)
+            inexact.update(() if exact else [row])
+            for listed in compress(affected, holding):
+                listed.append(row)
+        of_arc.append(parts.plus(Effect(*map(tuple, affected))) if any(affected) else parts)
     return ArcEffects(of_arc, frozenset(inexact))

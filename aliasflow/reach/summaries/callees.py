@@ -37,7 +37,13 @@ class CalleeSummaries:
     def verdict(self, arc: Arc, variable: Variable, by: Iterable[Variable]) -> Verdict:
         """S2 to S4: a callee's effect on one of its caller's variables under I(`by`)."""
         assert arc.binding is not None
-        asked = questions(arc.binding, self.demand.store.mod_refs[arc.callee], variable, by)
+        asked = questions(
+            arc.binding,
+            self.demand.store.mod_refs[arc.callee],
+            variable,
+            by,
+            self.demand.passes_sequences(self.caller),
+        )
         answers = [(question, self._answer(arc, question)) for question in asked]
         return Verdict(
             used=UE(answer.used for question, answer in answers if question.own),

@@ -6,10 +6,18 @@ from typing import NamedTuple
 from aliasflow.cfg import Notice, Program, Variable
 from aliasflow.claims import RI, RR1, RR2
 from aliasflow.conditions.binding import Binding
+from aliasflow.conditions.place_binding import names_for
 from aliasflow.dataflow.mod_ref import ModRef
 from aliasflow.fixpoint import SummaryTable
 from aliasflow.reach.options import Options
-from aliasflow.reach.summaries.rows import Interfered, Row, Verdict, in_name_order, split
+from aliasflow.reach.summaries.rows import (
+    Interfered,
+    Row,
+    Verdict,
+    in_name_order,
+    is_derived,
+    split,
+)
 from aliasflow.reach.summaries.store import Store
 
 
@@ -31,12 +39,14 @@ class Question(NamedTuple):
 
 
 def questions(
-    binding: Binding, callee: ModRef, variable: Variable, by: Iterable[Variable]
+    binding: Binding, callee: ModRef, variable: Variable, by: Iterable[Variable], sequences: bool
 ) -> list[Question]:
     """G(D, P ∧ E(J)): what to ask a callee, to learn its effect on a variable under I(`by`)."""
-    own = [name for name in binding.names(variable) if callee.touches(name)]
-    others = [name for other in by for name in binding.names(other) if callee.may_kill(name)]
-    parts = [name for name in binding.parts.get(variable, ()) if callee.touches(name)]
+    own, parts = (
+        list(filter(callee.touches, some)) for some in names_for(binding, variable, sequences)
+    )
+    interfering = (name for other in by for name in names_for(binding, other, sequences)[0])
+    others = list(filter(callee.may_kill, interfering))
     names = frozenset(own + others)
     return [
         *(Question(name, names - {name}, True, True) for name in own),
@@ -100,9 +110,9 @@ class Demand:
 
     def asked_of_callees(self, name: str, rows: Sequence[Row]) -> Iterator[tuple[str, Row]]:
         """The rows that some rows of a procedure need of its callees."""
-        if interfered := [row for row in rows if isinstance(row, Interfered)]:
+        if derived := list(filter(is_derived, rows)):
             for _, binding in self.store.graphs[name].bindings():
-                for row in interfered:
+                for row in derived:
                     yield from self.asked_at(name, binding, row)
 
     def asked_at(self, caller: str, binding: Binding, row: Row) -> Iterator[tuple[str, Row]]:
@@ -111,8 +121,14 @@ class Demand:
         if not self.assumes(caller, callee):
             variable, by = split(row)
             mod_ref = self.store.mod_refs[callee]
-            for question in questions(binding, mod_ref, variable, in_name_order(by)):
+            for question in questions(
+                binding, mod_ref, variable, in_name_order(by), self.passes_sequences(caller)
+            ):
                 yield from ((callee, asked) for asked in self.plan(callee, *question[:2]).rows)
+
+    def passes_sequences(self, caller: str) -> bool:
+        """Whether a procedure's callees run on from the elements that it passes."""
+        return self.program.procedures[caller].language.passes_sequences
 
     def assumes(self, caller: str, callee: str) -> bool:
         """Whether, in Allen's order, a caller is analysed before this callee has a summary."""

@@ -25,8 +25,16 @@ from aliasflow.reach.summaries.arcs import arc_verdict, unaliased_effects, with_
 from aliasflow.reach.summaries.callees import CalleeSummaries
 from aliasflow.reach.summaries.demand import Demand
 from aliasflow.reach.summaries.folded import summarise, summarise_unaliased
-from aliasflow.reach.summaries.rows import ArcEffects, Interfered, Row, RowSummary, Verdict
+from aliasflow.reach.summaries.rows import (
+    ArcEffects,
+    Row,
+    RowSummary,
+    Verdict,
+    is_derived,
+)
+from aliasflow.reach.summaries.sharpening import Sharpening
 from aliasflow.reach.summaries.store import Store, comes_with_unaliased
+from aliasflow.sections.loops import Nests
 
 
 class Engine:
@@ -38,6 +46,8 @@ class Engine:
         self.mod_refs.update(self.store.mod_refs)
         self.store.mod_refs = self.mod_refs
         self.demand = Demand(program, options, self.store)
+        self.nests = Nests(self.graph, self.mod_refs)
+        self.sharpening = Sharpening(self.nests, self.store)
         self.actual_callers = AliasPropagation(self, unknown_callers=False)
         self.any_caller = AliasPropagation(self, unknown_callers=True)
 
@@ -72,7 +82,7 @@ class Engine:
     def across(self, name: str, arc: int, row: Row) -> Verdict:
         """The effect of one arc of a procedure on one row."""
         graph, effects = self.graph(name), self.effects(name)
-        if isinstance(row, Interfered) and (binding := graph.arcs[arc].binding) is not None:
+        if is_derived(row) and (binding := graph.arcs[arc].binding) is not None:
             self.require(self.demand.asked_at(name, binding, row))
         return arc_verdict(graph, effects, self._callees(name), arc, row)
 
@@ -112,7 +122,7 @@ class Engine:
             if rows := batches[name]:
                 graph = store.graphs[name]
                 effects = with_rows(graph, store.effects[name], self._callees(name), rows)
-                summary = summarise(graph, effects, rows)
+                summary = self.sharpening.sharpened(name, summarise(graph, effects, rows), rows)
                 changed |= summary != store.further[name][rows[0]]
                 store.further[name].update(dict.fromkeys(rows, summary))
             return changed
@@ -139,6 +149,12 @@ class Engine:
             store.effects[name] = self._unaliased_effects(name)
         graph, effects = store.graphs[name], store.effects[name]
         formals, outer = summarise_unaliased(graph, effects, self.mod_refs[name].touched.outer)
+        if fillable := self.sharpening.fillable(name):
+            own = filter(graph.procedure.formals.__contains__, fillable)
+            formals = self.sharpening.sharpened(name, formals, own)
+            outer = self.sharpening.sharpened(
+                name, outer, (one for one in fillable if one.owner != name)
+            )
         shared = {end: Effect(*map(interned, effect)) for end, effect in outer.effects.items()}
         old = store.unaliased[name]
         store.unaliased[name] = formals, outer._replace(effects=shared)

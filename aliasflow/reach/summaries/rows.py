@@ -20,6 +20,11 @@ Row: TypeAlias = Variable | Interfered
 """A row of the paper's Table 1. A bare variable stands for itself under ∅."""
 
 
+def is_derived(row: Row) -> bool:
+    """Whether a row is beyond the effects under ∅: it has a condition, or is about a place."""
+    return type(row) is not Variable
+
+
 def row_of(variable: Variable, by: frozenset[Variable]) -> Row:
     """The row of a variable under I(`by`)."""
     return Interfered(variable, by) if by else variable

@@ -28,6 +28,8 @@ class Store:
     sets: dict[str, set[frozenset[Variable]]] = field(default_factory=dict)
     """The sets of three names or more that count against the budget."""
     warnings: dict[str, Notice] = field(default_factory=dict)
+    entered: dict[str, set[str]] = field(default_factory=dict)
+    """The callees whose text went into a procedure's summary, by way of sections."""
     solved: dict[str, dict[tuple[Problem, Row], SolvedRows]] = field(default_factory=dict)
     """The vectors that answer questions about places."""
 
@@ -47,16 +49,17 @@ class Store:
             {name: dict(rows) for name, rows in self.further.items() if rows},
             {name: set(sets) for name, sets in self.sets.items()},
             dict(self.warnings),
+            {name: set(callees) for name, callees in self.entered.items()},
             {name: dict(solved) for name, solved in self.solved.items()},
         )
 
     def discard(self, name: str) -> None:
         """Forget a procedure. Its `sets` stay, so callers are answered from the same rows."""
         tables = (self.graphs, self.mod_refs, self.effects, self.unaliased, self.further)
-        for table in (*tables, self.warnings, self.solved):
+        for table in (*tables, self.warnings, self.entered, self.solved):
             table.pop(name, None)
 
 
 def comes_with_unaliased(name: str, row: Row) -> bool:
     """Whether a row is in a procedure's summaries under ∅: it is a formal or an outer variable."""
-    return isinstance(row, Variable) and (row.owner != name or row.role.is_formal)
+    return type(row) is Variable and (row.owner != name or row.role.is_formal)

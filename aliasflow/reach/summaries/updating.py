@@ -17,12 +17,17 @@ def updated(old: Engine, program: Program) -> tuple[Engine, list[str]]:
         # Which calls are assumed depends on the order within each cycle.
         queued.update(rank for rank, cycle in enumerate(graph.components) if cycle.recursive)
     discarded: list[str] = []
+    users: dict[str, list[str]] = {}
+    for user, callees in old.store.entered.items():
+        for callee in callees:
+            users.setdefault(callee, []).append(user)
 
     def redo(rank: int, _: None) -> Iterator[tuple[int, None]]:
         members = graph.components[rank].members
         discarded.extend(members)
         for name in members:
             engine.store.discard(name)
+        yield from ((graph.rank[user], None) for name in members for user in users.get(name, ()))
         for name in [name for name in members if _shows_a_change(old, engine, name)]:
             yield from ((graph.rank[caller], None) for caller in graph.callers(name))
 

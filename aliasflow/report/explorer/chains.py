@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache, partial
 from typing import NamedTuple
 
-from aliasflow.cfg import Exit, Variable
+from aliasflow.cfg import Exit, Variable, references_read
 from aliasflow.cfg.limits import over_limit
 from aliasflow.conditions import UNALIASED, Aliasing, Condition
 from aliasflow.reach import Answer, Definition, Summary
@@ -68,23 +68,36 @@ class Chains:
         return variable.owner == self._flow.procedure.name or self._mod_ref.touches(variable)
 
     def _find_seen(self, use: Fact, under: Condition) -> int:
-        statements = self._statements
+        statements, scope = self._statements, self._statements.scope
         answers = list(self._answers(use, under))
         self._links += sum(map(len, answers))
         if self._links > MOST_LINKS:
             what = "links from uses to definitions in one procedure of a report"
             raise over_limit(what, MOST_LINKS, self._flow.procedure.position)
         numbers = {
-            statements.definitions[statements.number_of[found.block], found.variable]
+            statements.definitions[
+                statements.number_of[definition.block],
+                scope.name_of(scope[definition.variable].whole),
+            ]
             for answer in answers
-            for found in answer
+            for definition in answer
         }
         return self.sets[all(answer.exact for answer in answers), tuple(sorted(numbers))]
 
     def _answers(self, use: Fact, under: Condition) -> Iterator[Answer[Definition]]:
         number, name = use
-        places = map(Exit, self._flow.exits) if number == ON_RETURN else self._statements.uses[use]
-        return (self._flow.reach(name, before=place, under=under) for place in places)
+        if number == ON_RETURN:
+            return (
+                self._flow.reach(name, before=Exit(end), under=under) for end in self._flow.exits
+            )
+        queries, procedure = self._statements.tracked.queries, self._flow.procedure
+        return (
+            self._flow.reach(place, before=label, under=under)
+            for label in self._statements.uses[use]
+            for place in queries.places_in(
+                queries.scope[name], [procedure.blocks[procedure.index[label]]], references_read
+            )
+        )
 
 
 def summary_code(summary: Summary) -> str:

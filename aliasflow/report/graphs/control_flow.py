@@ -121,7 +121,7 @@ class _Arcs:
         if source is not None:
             index = queries.procedure.index[source.label]
             point = ProgramPoint(arcs=queries.graph.passing_arcs([index], exit_name))
-        query = alias_query(queries.scope, name, under)
+        query = alias_query(queries.engine, queries.scope, name, under)
         return queries.answer(Problem.REACH, point, query, Definition)
 
     def _read_at(self, target: Target) -> list[str]:

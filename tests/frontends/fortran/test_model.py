@@ -59,7 +59,7 @@ def test_arguments_keep_their_form():
         Part(p, ("x", (1,))),
         Operation("+", (i,)),
         Operation("*", (i, 2)),
-        Operation(OPAQUE, (w,)),
+        Operation(OPAQUE, (Part(w, ((1,),)),)),
         Operation("+", (i,)),
         i,
     )

@@ -5,6 +5,7 @@ import pytest
 from aliasflow import analyze, load, parse
 from aliasflow.checks import safe_aliases
 from aliasflow.functional import solve
+from aliasflow.optimize.dead_code import remove_dead_code
 
 FINALIZED = """\
 module m
@@ -151,3 +152,28 @@ def test_an_array_assignment_through_a_local_pointer_is_a_loop():
     statements = ("p => a", "if (n > 0) p => c", "p = b(3:1:-1)")
     flow = analyze(fortran("subroutine s(a, b, c, n)", *declarations, *statements, "end"))["s"]
     assert not safe_aliases(flow).pair("a", "b").safe
+
+
+def test_an_allocation_stays_for_a_statement_that_only_a_later_call_needs():
+    program = fortran(
+        *("character(:), allocatable :: text", "text = 'abc'", "call inner", "text = 'de'"),
+        *("call inner", "print *, text", "contains", "subroutine inner", "text(1:1) = 'q'"),
+        *("end subroutine", "end"),
+    )
+    assert list(remove_dead_code(program)) == []
+
+
+def test_a_write_through_one_pointer_is_read_through_another_with_known_targets():
+    program = fortran(
+        *("type t", "integer, pointer :: onto", "end type", "type(t) r", "integer, target :: a, b"),
+        *(
+            "integer, pointer :: q",
+            "r%onto => a",
+            "q => b",
+            "q => a",
+            "r%onto = 3",
+            "print *, q",
+            "end",
+        ),
+    )
+    assert [edit for edit in remove_dead_code(program) if edit.old.position.line == 10] == []

@@ -17,6 +17,7 @@ _TAKES = {
     int: "a width in bits",
     Intent: "in, out or inout",
     Integral: "an integer",
+    Name: "a word, or several in quotes",
     object: "a value",
 }
 

@@ -32,6 +32,7 @@ _VARIABLE_ATTRIBUTES = {
     "documented": Intent,
     "optional": bool,
     "initial": Integral,
+    "components": Name,
     **dict.fromkeys(Storage._fields, object),
 }
 
@@ -122,6 +123,7 @@ class Actions(StatementActions):
             optional=settings.get("optional", False),
             storage=_storage(settings, position_of(token)),
             initial=settings.get("initial"),
+            components=tuple(settings.get("components", Name("")).text.split()),
         )
 
     def dimension(self, children: Children) -> Dimension:

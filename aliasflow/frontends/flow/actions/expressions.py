@@ -11,7 +11,7 @@ from aliasflow.cfg import (
     Section,
     limits,
 )
-from aliasflow.cfg.building.drafts import Name, ProcedureName, Unit
+from aliasflow.cfg.building.drafts import Name, ProcedureName, Unit, checked_operation
 from aliasflow.frontends.flow.actions.tokens import Children, position_of, word_of
 
 _LONGEST_NUMBER = 4000
@@ -62,6 +62,10 @@ class ExpressionActions(Transformer[Token, Unit]):
 
     def opaque(self, children: Children) -> Operation:
         return Operation(OPAQUE, tuple(map(bare, children[1:])))
+
+    def known(self, children: Children) -> Operation:
+        word, *terms = children
+        return checked_operation(word[1:], list(map(bare, terms)), position_of(word))
 
     def part(self, children: Children) -> Part:
         variable, *selectors = children

@@ -63,8 +63,9 @@ class StatementActions(ExpressionActions):
 
     def primitive(self, children: Children) -> Statement:
         *parts, attributes, targets = children
-        marks = settings_of(attributes, {"exact": bool, "inexact": bool})
-        fields: dict[str, Any] = {"exact": "inexact" not in marks} if marks else {}
+        marks = settings_of(attributes, {"exact": bool, "inexact": bool, "elementwise": bool})
+        fields: dict[str, Any] = {"elementwise": marks.pop("elementwise", False)}
+        fields["exact"] = "inexact" not in marks if marks else None
         if isinstance(parts[0], Token):
             return Statement(Primitive, fields, _plain(targets), position=position_of(parts[0]))
         fields.update((_EFFECTS[keyword], tuple(names)) for keyword, *names in parts)
@@ -75,7 +76,7 @@ class StatementActions(ExpressionActions):
         start = destination if isinstance(destination, Name) else destination.variable
         parts = {"destination": destination, "value": bare(value)}
         if attributes:
-            parts.update(settings_of(attributes, {"implicit": bool}))
+            parts.update(settings_of(attributes, {"implicit": bool, "elementwise": bool}))
         return Statement(Assign, parts, _plain(targets), position=start.position)
 
     def branch(self, children: Children) -> Statement:

@@ -9,6 +9,17 @@ from aliasflow.cfg import NEXT, Expression, Mark, Part, Role, Section, Variable
 from aliasflow.cfg.expressions import variables_read
 from aliasflow.cfg.variables import types_can_overlap
 from aliasflow.frontends.fortran.lowering.body import Emitter
+from aliasflow.frontends.fortran.names.intrinsics import function_named
+from aliasflow.frontends.fortran.names.symbols import Value
+from aliasflow.frontends.fortran.syntax.nodes import (
+    Apply,
+    Chain,
+    ComponentRef,
+    Keyword,
+    Literal,
+    Syntax,
+    Unary,
+)
 
 
 def may_be_aliased(body: Emitter, variable: Variable) -> bool:
@@ -21,7 +32,13 @@ def may_be_aliased(body: Emitter, variable: Variable) -> bool:
     return bool(routine.dummies or (routine.host and routine.host.dummies))
 
 
-def read_again(body: Emitter, written: Iterable[Variable], operands: Iterable[Expression]) -> None:
+def read_again(
+    body: Emitter,
+    written: Iterable[Variable],
+    operands: Iterable[Expression],
+    *,
+    elementwise: bool = False,
+) -> None:
     """Lay down the later turns of a loop with no calls: they read what may be an alias."""
     if targets := [variable for variable in written if may_be_aliased(body, variable)]:
         again = [
@@ -30,7 +47,7 @@ def read_again(body: Emitter, written: Iterable[Variable], operands: Iterable[Ex
             if may_be_aliased(body, operand) and any(_can_be_one(operand, at) for at in targets)
         ]
         if again:
-            body.primitive(again)
+            body.primitive(again, elementwise=elementwise)
 
 
 def repeat(body: Emitter, top: Mark) -> None:
@@ -59,3 +76,19 @@ def is_contiguous(array: Variable | Part) -> bool:
         pass
     is_last = ranged[0] is array.selectors[-1]
     return is_last and last.step is None and all(item == Section() for item in subscripts)
+
+
+def is_elementwise(body: Emitter, syntax: Syntax) -> bool:
+    """Whether each element of an expression's value comes from the same element of each array."""
+    match syntax:
+        case Chain(first, links):
+            return all(is_elementwise(body, term) for term in (first, *(term for _, term in links)))
+        case Unary(_, inner) | Keyword(_, inner) | ComponentRef(inner, _):
+            return is_elementwise(body, inner)
+        case Apply(str(name), arguments):
+            if isinstance(symbol := body.find(name), Value):
+                return bool(symbol.rank) and not symbol.vague
+            function = function_named(name) if symbol is None else None
+            is_elemental = function is not None and function.form == "elemental"
+            return is_elemental and all(is_elementwise(body, term) for term in arguments)
+    return isinstance(syntax, int | str | Literal)

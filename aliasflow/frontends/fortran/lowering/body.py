@@ -26,7 +26,8 @@ from aliasflow.cfg import (
     Variable,
 )
 from aliasflow.cfg.assembler import Destination
-from aliasflow.cfg.expressions import leaves_of, subscripts_of, variables_read
+from aliasflow.cfg.blocks import primitive_fields
+from aliasflow.cfg.expressions import leaves_of, shallow_references, subscripts_of, variables_read
 from aliasflow.frontends.fortran.lowering.steps import CallStep, PendingCall, lay, lay_in_any_order
 from aliasflow.frontends.fortran.lowering.values import as_declared, variable_of
 from aliasflow.frontends.fortran.names.intrinsics import LIBRARY_PREFIXES
@@ -188,23 +189,21 @@ class Emitter:
     def primitive(
         self,
         uses: Iterable[Expression] = (),
-        defines: Iterable[Variable] = (),
-        may_define: Iterable[Variable] = (),
+        defines: Iterable[Reference] = (),
+        may_define: Iterable[Reference] = (),
         to: Sequence[Destination] = (NEXT,),
-        *,
-        exact: bool | None = None,
+        **marks: bool | None,
     ) -> None:
-        read, certain = variables_read(*uses, *self.reads), dict.fromkeys(defines)
+        read, certain = shallow_references([*uses, *self.reads]), dict.fromkeys(defines)
         self.reads = []
-        possible = {variable: None for variable in may_define if variable not in certain}
+        possible = [reference for reference in may_define if reference not in certain]
         self.flush(read)
-        effects = {"uses": read, "defines": tuple(certain), "may_define": tuple(possible)}
-        self._add(Primitive, to, **effects, exact=exact)
+        self._add(Primitive, to, **primitive_fields(read, certain, possible), **marks)
 
-    def assign(self, destination: Reference, value: Expression, *, implicit: bool = False) -> None:
+    def assign(self, destination: Reference, value: Expression, **marks: bool) -> None:
         if self.steps or self.reads:
             self.flush([value, *(subscripts_of(destination) if type(destination) is Part else ())])
-        self._add(Assign, (NEXT,), destination=destination, value=value, implicit=implicit)
+        self._add(Assign, (NEXT,), destination=destination, value=value, **marks)
 
     def branch(self, test: Expression, to: tuple[Destination, Destination]) -> None:
         self.flush([test])
@@ -224,8 +223,8 @@ class Emitter:
             self._lay_waiting(operands)
             self.steps, self.optional = [], False
         if self.reads:
-            reads, self.reads = variables_read(*self.reads), []
-            self._add(Primitive, (NEXT,), uses=reads)
+            reads, self.reads = shallow_references(self.reads), []
+            self._add(Primitive, (NEXT,), **primitive_fields(reads, (), ()))
 
     def _add(self, kind: Callable[..., Block], to: Sequence[Destination], **fields: Any) -> None:
         self.code.add(kind, to=to, position=self.position, **fields)

@@ -14,6 +14,7 @@ from aliasflow.cfg import (
     base_of,
 )
 from aliasflow.cfg.assembler import Destination
+from aliasflow.cfg.expressions import somewhere_in
 from aliasflow.frontends.fortran.lowering.array_operations import is_contiguous
 from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.candidates import (
@@ -236,7 +237,10 @@ def _argument(
             body.copied.append(base_of(expression))
         if isinstance(expression, Variable) and _sees_only_a_part(known, actual, elemental):
             return Part(expression)
-        return expression
+        is_parent = actual.type.polymorphic and not known.type.polymorphic
+        return (
+            somewhere_in(expression) if is_parent and isinstance(expression, Part) else expression
+        )
     match expression:
         case Operation("+", [Variable() | Part()]):
             return expression

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from aliasflow.cfg import OPAQUE, Expression, Operation, Part, Section, Variable
-from aliasflow.cfg.expressions import Selector, subscripts_of
+from aliasflow.cfg.expressions import Selector, somewhere_in, subscripts_of
 from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.values import variable_of
 from aliasflow.frontends.fortran.names.constants import rank_of, type_of
@@ -103,4 +103,4 @@ def _selected(body: Emitter, base: Value, selectors: Sequence[Selector]) -> Expr
     if not isinstance(whole, Variable | Part):
         return Operation(OPAQUE, (whole, *located))
     body.reads += located
-    return whole if isinstance(whole, Part) else Part(whole)
+    return somewhere_in(whole)

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from aliasflow.cfg import NEXT, Expression, Mark, Part, Variable
+from aliasflow.cfg import NEXT, Expression, Mark, Part, Reference, Variable, base_of
 from aliasflow.cfg.assembler import Destination
-from aliasflow.cfg.expressions import subscripts_of
+from aliasflow.cfg.expressions import somewhere_in
 from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.names.symbols import Value
 
@@ -15,8 +15,8 @@ class Effects:
     def __init__(self, body: Emitter) -> None:
         self._body = body
         self.uses: list[Expression] = []
-        self.defines: list[Variable] = []
-        self.may_define: list[Variable] = []
+        self.defines: list[Reference] = []
+        self.may_define: list[Reference] = []
         self.written: list[Variable] = []
         """All that the statement has written, in its earlier primitives too."""
         self.failure: Mark | None = None
@@ -34,7 +34,8 @@ class Effects:
         """Change the association of a pointer, or the allocation of anything else."""
         if value.pointer is None and value.dynamic and isinstance(value.expression, Part):
             self.uses.append(value.expression)  # it may be a component of an allocatable
-        self._store(value.pointer or value.expression, certain=True)
+        holder = value.pointer or value.expression
+        self._store(holder, certain=not isinstance(holder, Part))
 
     def may_fail(self) -> None:
         """Lay down the waiting calls, and let the statement fail with their effects in place."""
@@ -48,11 +49,11 @@ class Effects:
         self.uses, self.defines, self.may_define = [], [], []
 
     def _store(self, reference: Expression, certain: bool) -> None:
-        if isinstance(reference, Part):
-            self.uses += subscripts_of(reference)
-            reference, certain = reference.variable, False
-        if isinstance(reference, Variable):
-            (self.defines if certain else self.may_define).append(reference)
-            self.written.append(reference)
+        if isinstance(reference, Variable | Part):
+            is_vague = reference == somewhere_in(reference)
+            if isinstance(reference, Part) and not reference.selectors:
+                reference = reference.variable
+            (self.defines if certain and not is_vague else self.may_define).append(reference)
+            self.written.append(base_of(reference))
         else:
             self.uses.append(reference)

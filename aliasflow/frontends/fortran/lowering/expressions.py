@@ -70,7 +70,7 @@ def place(body: Emitter, syntax: Syntax, *, assigned: bool = False) -> Value:
         return _chain(body, syntax)
     if type(syntax) is Literal:
         known = NOTHING if syntax.value is None else syntax.value
-        return Value(known, literal_type(syntax, body.scope))
+        return Value(known, literal_type(syntax, body.scope), first_letter=syntax.first_letter)
     if type(syntax) is Unary:
         return operators.unary(body, syntax.operator, evaluate(body, syntax.operand))
     if type(syntax) is ComponentRef:

@@ -1,8 +1,10 @@
 """Intrinsic functions are operations, and intrinsic subroutines are primitives."""
 
 from collections.abc import Sequence
+from functools import reduce
 
-from aliasflow.cfg import NEXT, OPAQUE, STOP, Expression, Operation
+from aliasflow.cfg import NEXT, OPAQUE, STOP, Expression, Operation, Variable
+from aliasflow.cfg.expressions import known_operation
 from aliasflow.frontends.fortran.lowering.array_operations import read_again
 from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.candidates import Actual, in_order
@@ -35,6 +37,8 @@ from aliasflow.frontends.fortran.names.symbols import (
 )
 
 _OF_TWO_OBJECTS = ("associated", "extends_type_of", "same_type_as")
+_OF_INTEGERS = ("mod", "min", "max", "min0", "max0")
+_MOST_COMPARED = 4
 _ADDRESSES = ("loc", "c_loc", "c_funloc")
 
 
@@ -84,10 +88,20 @@ def _intrinsic_function(
     result = _result_type(name, function, actuals)
     if name in ("ichar", "iachar") and len(values) == 1 and is_letter(values[0]):
         return Value(operands[0] if type(operands[0]) is int else Operation("+", operands), result)
-    if name == "mod" and len(operands) == 2 and not any(keyword for keyword, _ in actuals):
+    if name in _OF_INTEGERS and len(operands) > 1 and not any(keyword for keyword, _ in actuals):
         integers = all(value.type == INTEGER for value in values)
-        if integers and rank == 0 and not any(map(is_opaque, operands)):
-            return Value(Operation("%", operands), result)
+        if (
+            integers
+            and rank == 0
+            and len(operands) <= _MOST_COMPARED
+            and not any(map(is_opaque, operands))
+        ):
+            if name != "mod":
+                return Value(
+                    reduce(lambda *pair: known_operation(name[:3], pair), operands), result
+                )
+            if len(operands) == 2:
+                return Value(Operation("%", operands), result)
     return Value(Operation(OPAQUE, operands), result, rank)
 
 
@@ -103,7 +117,25 @@ def _inquiry(
         if name in _ADDRESSES:
             _take_address(body, value)
     type = _result_type(name, function, actuals)
+    if known := _known_inquiry(name, actuals, operands):
+        return Value(known, type)
     return Value(Operation(OPAQUE, tuple(operands)), type, 0 if function.form != "bounds" else None)
+
+
+def _known_inquiry(
+    name: str, actuals: Sequence[Actual], read: list[Expression]
+) -> Operation | None:
+    """PRESENT, or SIZE along a constant dimension of an array whose bounds cannot change."""
+    variable = actuals[0].value.expression if actuals else None
+    if not isinstance(variable, Variable):
+        return None
+    if name == "present" and not read:
+        return known_operation(name, [variable])
+    axis = read[0] if len(read) == 1 else None if read or len(variable.shape) != 1 else 1
+    is_plain = len(actuals) == 1 + len(read) and actuals[-1].keyword != "kind"
+    if name == "size" and is_plain and isinstance(axis, int) and 0 < axis <= len(variable.shape):
+        return known_operation(name, [variable, axis])
+    return None
 
 
 def _take_address(body: Emitter, value: Value) -> None:

@@ -4,7 +4,7 @@ While an expression is evaluated its opaque operations nest. They are made flat 
 """
 
 from aliasflow.cfg import OPAQUE, Dimension, Expression, Operation, Part, Variable
-from aliasflow.cfg.expressions import subscripts_of, variables_read
+from aliasflow.cfg.expressions import shallow_references, subscripts_of
 from aliasflow.frontends.fortran.names.symbols import (
     CHARACTER,
     INTEGER,
@@ -19,12 +19,14 @@ _EXACT_TYPES = (INTEGER, LOGICAL)
 
 
 def is_opaque(expression: Expression) -> bool:
-    return type(expression) is Operation and expression.operator == OPAQUE
+    return (
+        type(expression) is Operation and expression.operator == OPAQUE and not expression.meaning
+    )
 
 
 def opaque(*expressions: Expression) -> Operation:
     """One flat operation that reads all that the expressions read."""
-    reads = variables_read(*expressions)
+    reads = shallow_references(expressions)
     return Operation(OPAQUE, reads) if reads else NOTHING
 
 
@@ -40,6 +42,8 @@ def stored(value: Value, into: Value) -> Expression:
     """A value as it arrives in a variable, or in a part of one."""
     if into.rank != 0:
         return opaque(value.expression)
+    if value.first_letter is not None and value.expression is NOTHING and is_letter(into):
+        return value.first_letter
     return value.expression if is_letter(value) and is_letter(into) else converted(value, into.type)
 
 

@@ -68,6 +68,8 @@ class Value(NamedTuple):
     """It is allocatable, or a part of something that is. Its shape is then part of its value."""
     vague: bool = False
     """Its subscripts and components do not tell which part of `expression` is meant."""
+    first_letter: int | None = None
+    """For a literal string, the code of all that a variable of length 1 gets of it."""
 
 
 ANYTHING = Value(NOTHING, ANY_TYPE, None)

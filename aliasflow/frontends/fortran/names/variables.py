@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from aliasflow.cfg import Dimension, Intent, Part, Position, Reference, Role, Variable
 from aliasflow.cfg.expressions import variables_read
+from aliasflow.frontends.fortran.names.components import components_of
 from aliasflow.frontends.fortran.names.constants import (
     length_of,
     rank_of,
@@ -143,6 +144,7 @@ class Allocator:
             entity.position,
             "optional" in attributes and role.is_formal,
             initial=None if entity.initial is None else _initial(entity, type, scope),
+            components=components_of(entity, type),
         )
 
     def _saves(self, entity: Entity) -> bool:

@@ -32,6 +32,7 @@ from aliasflow.frontends.fortran.syntax.nodes import (
     Unary,
     UnreadableError,
 )
+from aliasflow.frontends.fortran.text.forms import LONGER
 
 _HOLE = "v"
 _SPELLINGS = {
@@ -125,7 +126,12 @@ def _fill(template: tuple[Any, ...], next_atom: Callable[[], Syntax]) -> tuple[A
 def _atom(text: str) -> Syntax:
     if "'" in text:
         if len(text) == 3 and text[0] == "'" != text[1]:
-            return Literal("character", None, int(text[1:], 16))
+            is_longer, code = divmod(int(text[1:], 16), LONGER)
+            return (
+                Literal("character", first_letter=code)
+                if is_longer
+                else Literal("character", None, code)
+            )
         prefix = text.partition("'")[0]
         if prefix.endswith("_") and len(prefix) < 64:
             return Literal("character", _atom(prefix.rstrip("_")))

@@ -17,6 +17,7 @@ class Literal(NamedTuple):
     type: str = ""
     kind: Syntax | None = None
     value: int | None = None
+    first_letter: int | None = None
 
 
 class Apply(NamedTuple):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from string import ascii_letters
 from typing import TypeAlias
 
 from aliasflow.cfg import InputError, Notice, Position
@@ -32,6 +33,8 @@ _STAND_IN = re.compile(r"''|'([0-9a-f]{2})")
 _CODE = re.compile(r"""(?:[^'"!]++|'[^']*+'|"[^"]*+")*+""")
 _BINDING_LABEL = re.compile(r"(bind\s*\(\s*c\s*,\s*name\s*=\s*)(''|'\w\w)(\s*\))", re.IGNORECASE)
 # A line feed within quotes is where the string is continued.
+LONGER = 128
+"""Added to the code of a masked string's first letter, if more follows it."""
 _ASCII = frozenset(map(chr, range(128))) - {"\n"}
 _LABEL = re.compile(r"\s*(?:(\d{1,5})\s+)?", re.ASCII)
 
@@ -187,9 +190,13 @@ def _with_binding_labels(masked: str, original: str) -> str:
 def _stand_in(masked: str) -> str:
     if len(masked) == 3 and masked[0] == masked[2] in "'\"" and masked[1] in _ASCII:
         return f"'{ord(masked[1]):02x}"
+    if len(masked) > 3 and masked[0] in "'\"" and masked[1] in ascii_letters:
+        return f"'{ord(masked[1]) + LONGER:02x}"
     return "" if masked[0] == "!" else "''"
 
 
 def unmasked(text: str) -> str:
     """A statement's text, for a message."""
-    return _STAND_IN.sub(lambda at: f"'{chr(int(at[1], 16)) if at[1] else '...'}'", text)
+    return _STAND_IN.sub(
+        lambda at: f"'{chr(int(at[1], 16)) if at[1] and int(at[1], 16) < LONGER else '...'}'", text
+    )

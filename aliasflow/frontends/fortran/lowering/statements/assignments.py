@@ -1,7 +1,13 @@
 """Assignment, pointer assignment, and the statement functions that look like them."""
 
 from aliasflow.cfg import Mark, Part, Role, Variable, base_of, subscripts_of
-from aliasflow.frontends.fortran.lowering.array_operations import may_be_aliased, read_again, repeat
+from aliasflow.cfg.expressions import somewhere_in
+from aliasflow.frontends.fortran.lowering.array_operations import (
+    is_elementwise,
+    may_be_aliased,
+    read_again,
+    repeat,
+)
 from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.callees import external
 from aliasflow.frontends.fortran.lowering.calls import subroutine_step
@@ -61,7 +67,16 @@ def assignment(body: Emitter, statement: Assignment) -> None:
     calls_in_loop = any(step.gives_aggregate for step in body.steps)
     operands = [value.expression, *body.reads]
     operands += subscripts_of(destination) if isinstance(destination, Part) else ()
-    is_one_step = _store(body, named, target, value)
+    is_plain = not (body.steps or body.reads or named.dynamic)
+    is_numeric = {target.type.base, value.type.base} <= {"integer", "real", "complex", "logical"}
+    elementwise = (
+        bool(target.rank)
+        and is_plain
+        and is_numeric
+        and body.masked is None
+        and is_elementwise(body, statement.value)
+    )
+    is_one_step = _store(body, named, target, value, elementwise)
     if body.masked is not None:
         body.masked.append(base_of(destination))
     elif is_one_step or not may_be_aliased(body, base_of(destination)):
@@ -69,10 +84,10 @@ def assignment(body: Emitter, statement: Assignment) -> None:
     elif calls_in_loop:
         repeat(body, top)
     else:
-        read_again(body, [base_of(destination)], operands)
+        read_again(body, [base_of(destination)], operands, elementwise=elementwise)
 
 
-def _store(body: Emitter, named: Value, target: Value, value: Value) -> bool:
+def _store(body: Emitter, named: Value, target: Value, value: Value, elementwise: bool) -> bool:
     """Lay down the assignment itself. Returns whether it reads all before it writes anything."""
     destination, whole = target.expression, body.masked is None
     assert isinstance(destination, Variable | Part)
@@ -93,10 +108,10 @@ def _store(body: Emitter, named: Value, target: Value, value: Value) -> bool:
     # An array of the same shape keeps its bounds. Only a scalar is allocated regardless.
     if named.dynamic and not (whole and named.allocatable and named.rank == 0 and _is_name(named)):
         expression = opaque(expression, destination)
-    if not whole and isinstance(destination, Variable):
-        destination = Part(destination)
-    watched = type(destination) is Part and destination.variable in body.globals.volatile
-    body.assign(destination, expression, implicit=watched)
+    watched = base_of(destination) in body.globals.volatile
+    if watched or not whole:
+        destination = somewhere_in(destination)
+    body.assign(destination, expression, implicit=watched, elementwise=elementwise)
     built_in_place = target.type.base == "derived" and not _is_stored(value)
     return whole and target.rank == 0 and not built_in_place
 

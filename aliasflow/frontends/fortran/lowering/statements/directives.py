@@ -7,9 +7,22 @@ whose assignments kill nothing: every definition, inside or before, reaches all 
 import re
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
-from aliasflow.cfg import NEXT, Assign, Block, Call, Mark, Part, Primitive, Role, Variable
-from aliasflow.cfg.blocks import variables_named
+from aliasflow.cfg import (
+    NEXT,
+    Assign,
+    Block,
+    Call,
+    Mark,
+    Part,
+    Primitive,
+    Role,
+    Variable,
+    references_written,
+)
+from aliasflow.cfg.blocks import primitive_fields, variables_named
+from aliasflow.cfg.expressions import base_of, somewhere_in
 from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.expressions import place
 from aliasflow.frontends.fortran.lowering.hidden_calls import FINAL, call_hidden
@@ -123,13 +136,15 @@ class Regions:
         changed = list(blocks)
         for region, end in self._closed:
             inside = changed[region.first : end]
-            written = {
-                at for block in inside if not isinstance(block, Call) for at in block.defines
+            parts = (one for block in inside for one in references_written(block))
+            written = {base_of(one) for one in parts if one != somewhere_in(one)}
+            killed = {
+                one for block in inside if not isinstance(block, Call) for one in block.defines
             }
             named = {at for block in inside for at in variables_named(block)}
             undone = written | (named if region.copies_all else region.copies)
             changed[region.first : end] = [without_kills(block, undone) for block in inside]
-            self._note_outer(written | region.copies)
+            self._note_outer(killed | region.copies)
         if self._is_orphaned:
             named = {at for block in changed for at in variables_named(block)}
             shared = {at for at in named if at.by_reference or at.owner != self._body.routine.name}
@@ -201,23 +216,26 @@ class Regions:
                 yield place(body, item)
 
 
+_Item = TypeVar("_Item")
+
+
 def without_kills(block: Block, variables: Container[Variable]) -> Block:
     """A block that may define some variables where this one certainly does."""
 
-    def is_undone(item: object) -> bool:
-        if not isinstance(item, Variable) or item not in variables:
-            return False
-        return item.role is not Role.TEMPORARY and not item.holds_procedure
+    def undone(item: _Item) -> _Item | Part:
+        if not isinstance(item, Variable | Part) or (variable := base_of(item)) not in variables:
+            return item
+        is_kept = variable.role is Role.TEMPORARY or variable.holds_procedure
+        return item if is_kept else somewhere_in(item)
 
     match block:
-        case Assign(destination=Variable() as variable) if is_undone(variable):
-            return replace(block, destination=Part(variable))
-        case Primitive(defines=defines) if undone := tuple(filter(is_undone, defines)):
-            kept = tuple(variable for variable in defines if variable not in undone)
-            return replace(block, defines=kept, may_define=block.may_define + undone)
-        case Call(arguments=arguments) if any(map(is_undone, arguments)):
-            parts = [
-                Part(at) if isinstance(at, Variable) and is_undone(at) else at for at in arguments
-            ]
-            return replace(block, arguments=tuple(parts))
+        case Assign(destination=destination):
+            return replace(block, destination=undone(destination))
+        case Primitive():
+            uses, defines, may_define = block.parts or (block.uses, block.defines, block.may_define)
+            kept = [item for item in defines if undone(item) is item]
+            lost = [item for item in defines if item not in kept]
+            return replace(block, **primitive_fields(uses, kept, [*may_define, *lost]))
+        case Call(arguments=arguments):
+            return replace(block, arguments=tuple(map(undone, arguments)))
     return block

@@ -51,7 +51,7 @@ def resolve_pointers(body: Emitter) -> None:
             shared = shared or body.routine.temporary(aggregate=True)
             body.routine.overlaps += ((shared, variable) for variable in variables)
             body.globals.targets.add(shared)
-            for variable in variables:
+            for variable in (shared, *variables):
                 body.globals.expose(variable)
             scope.symbols[name] = pointer._replace(expression=Part(shared))
         elif targets[variables[0]]:

@@ -1,0 +1,6 @@
+"""Inside arrays and records: which elements loops and callees access, and in what order."""
+
+from aliasflow.sections.call_offsets import CallOffsets, Meeting
+from aliasflow.sections.filling import Filling
+
+__all__ = ["CallOffsets", "Filling", "Meeting"]

@@ -1,0 +1,131 @@
+"""Whether two accesses can meet in one element, and whether they can in a given order."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import product, takewhile
+
+from aliasflow.conditions.polynomials import Polynomial
+from aliasflow.dataflow.mod_ref import Access
+from aliasflow.fixpoint import closure
+from aliasflow.sections.frames import Activation
+from aliasflow.sections.inequalities import Inequalities
+from aliasflow.sections.symbols import Symbols, lone_symbol
+from aliasflow.sections.touches import Enclosure, Touch
+from aliasflow.sections.views import Coordinate
+
+# Two names with more pairs of accesses than this are taken to meet.
+MOST_PAIRS = 2_000
+
+_Renaming = Callable[[Polynomial], Polynomial]
+
+
+class Dependences:
+    """Compares the accesses of one walk. An access in another turn of a loop has other symbols."""
+
+    def __init__(self, symbols: Symbols) -> None:
+        self._symbols = symbols
+        self._renaming = cache(lambda loop: symbols.renaming(loop.first, loop.end))
+        self._renamed_facts = cache(self._rename_facts)
+        self._reached = cache(_reached_in_one_turn)
+
+    def do_harm(self, first: Sequence[Touch], second: Sequence[Touch]) -> bool:
+        """Whether a write of either name can reach a read of the other, or meet a write of it."""
+        writes = [[one for one in some if one.access is Access.WRITE] for some in (first, second)]
+        if len(writes[0]) * len(second) + len(writes[1]) * len(first) > MOST_PAIRS:
+            return True
+        return any(
+            self.meet(write, other)
+            and (other.access is Access.WRITE or self._reaches(write, other))
+            for write, other in (*product(writes[0], second), *product(writes[1], first))
+        )
+
+    def meet(self, first: Touch, second: Touch) -> bool:
+        """Whether two accesses can be to one element, in any order."""
+        return self._meet_within(first, second, first.moment.enclosures)
+
+    def _reaches(self, write: Touch, read: Touch) -> bool:
+        both = zip(write.moment.enclosures, read.moment.enclosures, strict=False)
+        around = [one for one, _ in takewhile(lambda pair: pair[0] is pair[1], both)]
+        if any(self._carries(loop, write, read) for loop in around if loop.repeats):
+            return True
+        own = write.moment.enclosures[len(around) :]
+        return self._precedes(write, read, around) and self._meet_within(write, read, own)
+
+    def _meet_within(self, first: Touch, second: Touch, enclosures: Sequence[Enclosure]) -> bool:
+        loop = next((one for one in enclosures if one.repeats), None)
+        facts, gaps = self._compared(first, second, loop)
+        if any(gap is None or facts.is_nonzero(gap) for gap in gaps):
+            return False
+        # The two may lie on paths whose tests contradict each other.
+        own, other = self._renamed_facts(first.moment.facts, loop), second.moment.facts
+        return not any(-value - 1 in other.nonnegative for value in own.nonnegative)
+
+    def _carries(self, loop: Enclosure, write: Touch, read: Touch) -> bool:
+        """Whether a read can meet the write of an earlier turn."""
+        facts, gaps = self._compared(write, read, loop)
+        if None in gaps:
+            return False
+        differences = [gap for gap in gaps if gap is not None]
+        for counter, sign in product(loop.counters, (1,) if loop.header else (1, -1)):
+            turns = counter - self._renaming(loop)(counter)
+            later = facts.plus(turns * sign - 1)
+            strides = (gap.split(lone_symbol(counter))[0] for gap in differences)
+            # A stride times a number of turns is 0 only if the stride is.
+            steady = [
+                one for one, gap in zip(strides, differences, strict=True) if one * turns == gap
+            ]
+            if not any(map(later.is_nonzero, (*steady, *differences))):
+                return True
+        return not loop.counters
+
+    def _compared(
+        self, first: Touch, second: Touch, loop: Enclosure | None
+    ) -> tuple[Inequalities, list[Polynomial | None]]:
+        rename = self._renaming(loop) if loop else lambda value: value
+        facts = second.moment.facts.together(self._renamed_facts(first.moment.facts, loop))
+        return facts, list(gaps_between(first.location.path, second.location.path, rename))
+
+    def _rename_facts(self, facts: Inequalities, loop: Enclosure | None) -> Inequalities:
+        if loop is None:
+            return facts
+        rename = self._renaming(loop)
+        return Inequalities(
+            self._symbols, map(rename, facts.nonnegative), frozenset(map(rename, facts.nonzero))
+        )
+
+    def _precedes(self, write: Touch, read: Touch, around: Sequence[Enclosure]) -> bool:
+        """Whether a write can come first within one turn. A statement reads before it writes."""
+        for (frame, first), (other, second) in zip(write.trail, read.trail, strict=False):
+            if frame is not other or first != second:
+                headers = frozenset(
+                    loop.header[1] for loop in around if loop.header and loop.header[0] is frame
+                )
+                return frame is other and (
+                    first < 0 or second in self._reached(frame, first, headers)
+                )
+        return False
+
+
+def gaps_between(
+    first: Sequence[Coordinate],
+    second: Sequence[Coordinate],
+    rename: _Renaming = lambda value: value,
+) -> Iterator[Polynomial | None]:
+    """The differences that are all 0 where two paths meet. None says that they never do."""
+    for one, other in zip(first, second, strict=False):
+        if isinstance(one, Polynomial) and isinstance(other, Polynomial):
+            yield other - rename(one)
+        elif one != other and one is not None and other is not None:
+            if isinstance(one, str) and isinstance(other, str):
+                yield None
+            return
+
+
+def _reached_in_one_turn(frame: Activation, block: int, headers: frozenset[int]) -> set[int]:
+    graph = frame.nest.graph
+    starts = {graph.basic_blocks[header][0] for header in headers}
+
+    def onward(node: int) -> Iterator[int]:
+        return (to for to in graph.successors(node) if to not in starts)
+
+    return set(closure(onward(block), onward))

@@ -1,0 +1,152 @@
+"""A procedure's natural loops, what each changes, and which variables may count its turns."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
+from typing import NamedTuple
+
+from aliasflow.cfg import OPAQUE, Assign, Branch, Call, Expression, Operation, Part, Variable
+from aliasflow.cfg.blocks import references_read, references_written
+from aliasflow.cfg.expressions import subscripts_of
+from aliasflow.dataflow.flow_graph import ANYWHERE, FlowGraph
+from aliasflow.dataflow.mod_ref import Access, ModRefs
+from aliasflow.dataflow.variable_set import WideSet, common
+from aliasflow.fixpoint import closure
+
+# A procedure past these limits, or with a jump into a loop, is not walked.
+MOST_BLOCKS = 20_000
+DEEPEST_NEST = 40
+
+
+class Changes(NamedTuple):
+    """What some blocks may write."""
+
+    scalars: frozenset[Variable]
+    references: frozenset[Variable]
+    """The reference formals, of any kind."""
+    outer_types: frozenset[str | None]
+
+
+class Loop(NamedTuple):
+    """Basic blocks, of which the first is the header."""
+
+    members: Sequence[int]
+    changes: Changes
+    steps: dict[Variable, list[Expression]]
+    """The values of the variables that only assignments on every turn change."""
+
+
+class LoopNest:
+    """All that a walk needs to know of a procedure beforehand."""
+
+    def __init__(self, graph: FlowGraph, mod_refs: ModRefs) -> None:
+        self.graph, self.procedure, self._mod_refs = graph, graph.procedure, mod_refs
+        self.scope = mod_refs.program.scope(self.procedure)
+        self.successors = [
+            [graph.basic_block_of[to] for to in graph.successors(blocks[-1])] if blocks else []
+            for blocks in graph.basic_blocks
+        ]
+        self.changes = cache(self._changes_of_arc)
+        self.loops: dict[int, Loop] = {}
+        is_small = len(graph.leaving) <= MOST_BLOCKS and not self.procedure.external
+        self.scalars = frozenset(_integers(graph) if is_small else ())
+        self.is_walkable = is_small and self._find_loops()
+
+    def _changes_of_arc(self, arc: int) -> Changes:
+        sets = self._mod_refs.by_arc(self.procedure, self.graph.arcs[arc], Access.WRITE)
+        listed = [
+            one for some in sets for one in (some.others if isinstance(some, WideSet) else some)
+        ]
+        types = {one.type for one in listed if one.owner != self.procedure.name}
+        return Changes(
+            frozenset(one for some in sets for one in common(some, self.scalars)),
+            frozenset(one for one in listed if one.by_reference),
+            frozenset(types.union(None for some in sets if isinstance(some, WideSet))),
+        )
+
+    def _find_loops(self) -> bool:
+        predecessors: list[list[int]] = [[] for _ in self.successors]
+        for number, following in enumerate(self.successors):
+            for to in following:
+                predecessors[to].append(number)
+        depth, bodies = [0] * len(predecessors), {}
+        for header, before in enumerate(predecessors):
+            if latches := [number for number in before if number >= header]:
+                body = closure(latches, partial(_before_within, predecessors, header))
+                bodies[header] = sorted({header, *body})
+                for number in bodies[header]:
+                    depth[number] += 1
+                if bodies[header][0] != header or depth[header] > DEEPEST_NEST:
+                    return False
+        self.loops = {header: self._loop(members, depth) for header, members in bodies.items()}
+        return True
+
+    def _loop(self, members: Sequence[int], depth: Sequence[int]) -> Loop:
+        graph, inside, header = self.graph, frozenset(members), members[0]
+        steps: dict[Variable, list[Expression]] = {}
+        irregular: set[Variable] = set()
+        changes, skipped_to = [], header
+        for number in members:
+            # Members are in reverse postorder, so every turn passes one that no edge jumps over.
+            always = skipped_to <= number and depth[number] == depth[header]
+            following = (
+                len(depth) if to == header else to for to in self.successors[number] if to in inside
+            )
+            skipped_to = max(skipped_to, *following)
+            for index in graph.basic_blocks[number]:
+                block = graph.procedure.blocks[index]
+                for arc in graph.leaving[index]:
+                    if graph.arcs[arc].exit != ANYWHERE:
+                        changes.append(self.changes(arc))
+                        written = changes[-1].scalars
+                        if always and isinstance(block, Assign) and block.destination in written:
+                            steps.setdefault(block.defines[0], []).append(block.value)
+                            written -= {block.destination}
+                        irregular |= written
+        united = Changes(*(frozenset().union(*sets) for sets in zip(*changes, strict=True)))
+        return Loop(members, united, {one: steps[one] for one in steps if one not in irregular})
+
+
+def _before_within(
+    predecessors: Sequence[Sequence[int]], header: int, number: int
+) -> Sequence[int]:
+    return predecessors[number] if number > header else ()
+
+
+def _integers(graph: FlowGraph) -> Iterable[Variable]:
+    """The scalars whose values the model passes on, and does not just read."""
+    procedure = graph.procedure
+    bounds = (bound for own in procedure.variables for axis in own.shape for bound in axis[:2])
+    pending: list[Expression | None] = [*bounds, *procedure.formals]
+    for block in procedure.blocks:
+        parts = (
+            one
+            for one in (*references_read(block), *references_written(block))
+            if isinstance(one, Part)
+        )
+        pending += (subscript for part in parts for subscript in subscripts_of(part))
+        if isinstance(block, Assign | Branch):
+            pending.append(block.value if isinstance(block, Assign) else block.test)
+        elif isinstance(block, Call):
+            pending += block.arguments
+            pending += (
+                one
+                for part in block.arguments
+                if isinstance(part, Part)
+                for one in subscripts_of(part)
+            )
+    for term in pending:
+        if isinstance(term, Operation) and (term.operator != OPAQUE or term.meaning):
+            pending += term.operands
+        elif isinstance(term, Variable) and (
+            not term.aggregate or (term.length == 1 and not term.shape)
+        ):
+            yield term
+
+
+class Nests:
+    """The `LoopNest` of each procedure, and the values of small functions of constants."""
+
+    def __init__(self, graph_of: Callable[[str], FlowGraph], mod_refs: ModRefs) -> None:
+        self.mod_refs, self.program = mod_refs, mod_refs.program
+        self.of = cache(lambda name: LoopNest(graph_of(name), mod_refs))
+        self.results: dict[object, int | None] = {}
