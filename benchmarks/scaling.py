@@ -3,7 +3,7 @@
 Each program is loaded and summarised, and then asked for REACH and the exposed uses at one place,
 in a process of its own. Start-up is measured on an empty program and left out.
 
-Usage: python benchmarks/scaling.py
+Usage: python benchmarks/scaling.py [KIND ...]
 """
 
 import random
@@ -22,6 +22,8 @@ for flow in analysis:
     flow.summaries()
 analysis["p"].reach("x", before="return", under=MayAliased("y"))
 analysis["p"].exposed_uses("x", after="entry")
+for place in analysis["p"].places("x")[:1]:
+    analysis["p"].reach(place, before="return", under=MayAliased("y"))
 """
 
 
@@ -42,6 +44,22 @@ def fortran_statements(size: int) -> Iterator[str]:
     for statement in range(size):
         test = f"if ({rng.choice(names)} > 0) " * (statement % 10 == 0)
         yield f"  {test}{rng.choice(names)} = {rng.choice(names)} + 1"
+    yield "end"
+
+
+def components(size: int) -> Iterator[str]:
+    yield "subroutine p(x, y)\ntype wide"
+    yield from (f"real c{number}" for number in range(size))
+    yield "end type\ntype(wide) x, y"
+    yield from (f"x%c{number} = y%c{number}" for number in range(size))
+    yield "end"
+
+
+def loop_depth(size: int) -> Iterator[str]:
+    yield "subroutine p(x, y)\nreal x(9), y(9)"
+    for _ in range(100):
+        yield from (f"do i{level} = 1, 9\nx(i{level}) = y(i{level})" for level in range(size))
+        yield from ["end do"] * size
     yield "end"
 
 
@@ -72,7 +90,9 @@ def global_variables(size: int) -> Iterator[str]:
 
 def cost(program: Callable[[int], Iterator[str]], size: int) -> Cost:
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "p.f90" if program is fortran_statements else "p.flow")
+        path = Path(
+            folder, "p.f90" if program in (fortran_statements, components, loop_depth) else "p.flow"
+        )
         path.write_text("\n".join(program(size)) + "\n")
         return process_cost([sys.executable, "-c", _WORK, path])
 
@@ -80,6 +100,8 @@ def cost(program: Callable[[int], Iterator[str]], size: int) -> Cost:
 SIZES = {
     blocks: 10_000,
     fortran_statements: 10_000,
+    components: 500,
+    loop_depth: 2,
     call_depth: 1000,
     call_sites: 2000,
     global_variables: 5000,
@@ -88,6 +110,8 @@ SIZES = {
 
 def main() -> None:
     for program, size in SIZES.items():
+        if sys.argv[1:] and program.__name__ not in sys.argv:
+            continue
         empty, small, large = (cost(program, at) for at in (1, size, 10 * size))
         time, memory = (
             (b - zero) / (a - zero) for zero, a, b in zip(empty, small, large, strict=True)

@@ -116,13 +116,16 @@ class CallAliases:
         outside, partners = CallContext(caller.name), cache(aliasing.partners)
         for names in candidates:
             overlap = _overlap(partners(names[0]), passed, names)
-            if overlap is Overlap.APART or not (overlap.certain or self._undecided):
+            is_shift = overlap is Overlap.UNKNOWN and _is_shift(passed, names)
+            if overlap is Overlap.APART or not (overlap.certain or is_shift or self._undecided):
                 continue
             if not self._search.can_run(outside, block):
                 return
             context = self._search.callee(outside, block, binding)
             meeting = cache(partial(self._offsets.meeting, caller.name, block, binding, *names))
             for degree, conflict in self._outcomes(context, passed, names, overlap):
+                if is_shift and conflict.harm and meeting() is Meeting.HARMFUL:
+                    degree = Overlap.OVERLAPPING
                 if not (degree.certain or (self._undecided and conflict.harm)):
                     continue
                 has_parts = any(name.aggregate for name in names)
@@ -222,6 +225,14 @@ def _is_in_pool(formal: Variable, argument: Reference) -> bool:
         return True
     boundless = not argument.variable.shape and argument.variable.length is None
     return boundless and not isinstance(argument.selectors[0], str)
+
+
+def _is_shift(passed: _Passed, names: _Names) -> bool:
+    """Whether both arguments begin in one vector, at a distance that may be constant."""
+    arguments = [passed.get(name) for name in names]
+    variables = {base_of(one) for one in arguments if one is not None}
+    is_vector = len(variables) == 1 and len(variables.pop().shape) == 1
+    return is_vector and None not in arguments and not _unrelated(passed, names)
 
 
 def _unrelated(passed: _Passed, names: _Names) -> bool:

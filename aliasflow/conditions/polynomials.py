@@ -21,7 +21,7 @@ class Polynomial:
 
     def __init__(self, terms: dict[Monomial, int]) -> None:
         self.terms = terms
-        self.constant = terms.get((), None) if len(terms) == 1 else None if terms else 0
+        self.constant = terms.get(()) if len(terms) == 1 else None if terms else 0
         """Its value, if that depends on no symbol."""
         self._hash: int | None = None
 

@@ -1,7 +1,7 @@
 """Rules out the paths that constants and earlier tests forbid, so that no finding rests on one.
 
-The checks use it to withdraw findings. Tailoring by constants needs it to be `safe`: then a variable
-that may have a second name is not tracked, and nothing is guessed of one that is unset.
+The checks use it to withdraw findings. Tailoring by constants needs it to be `safe`: then a
+variable that may have a second name is not tracked, and nothing is guessed of an unset one.
 """
 
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence

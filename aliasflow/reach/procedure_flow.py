@@ -121,7 +121,7 @@ class ProcedureFlow(Displayed):
         return {name_of(variable): self.summary(variable, under=under) for variable in variables}
 
     def places(self, variable: Name | None = None) -> tuple[str, ...]:
-        """The components and constant elements that the procedure names, or those of one variable."""
+        """The components and constant elements that it names: all, or those of one variable."""
         procedure, too_many = self.procedure, self.analysis.engine.sharpening.has_too_many_places
         wholes = procedure.places if variable is None else [self._scope[variable]]
         named = (

@@ -93,7 +93,8 @@ def _wrapped(*cells: str) -> Iterator[tuple[str, ...]]:
 
 def _place(tailored: Tailored, use: Use) -> str:
     if use.block in tailored.callee.procedure.index:
-        return f"{use.variable} at {use.position._replace(column=0, file=PurePath(use.position.file).name)}"
+        file = PurePath(use.position.file).name
+        return f"{use.variable} at {use.position._replace(column=0, file=file)}"
     return f"{use.variable} on {use.block}"
 
 

@@ -1,6 +1,6 @@
 """Regular sections that are certainly written: a range on each axis, with symbolic ends.
 
-See Havlak and Kennedy, An Implementation of Interprocedural Bounded Regular Section Analysis (1991).
+These are the bounded regular sections of Havlak and Kennedy.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -93,7 +93,7 @@ def on_every_path(ways: Sequence[tuple[Written, Inequalities]]) -> Written:
     """The boxes that are written whichever of some paths is taken."""
     shared: dict[Variable, dict[Box, int]] = {}
     for name, box in {
-        (name, box): None for written, _ in ways for name in written for box in written[name]
+        (key, box): None for written, _ in ways for key in written for box in written[key]
     }:
         blocks = 0
         for written, facts in ways:

@@ -1,6 +1,6 @@
 """What one call's offsets, strides and guards make of two names that lie in one variable.
 
-This trusts a vector to stay in its row or column, so it only ever withdraws findings.
+This trusts a vector to stay in its row or column, so it serves findings, and no promise of safety.
 """
 
 from __future__ import annotations
@@ -37,6 +37,7 @@ class Meeting(Enum):
     HARMLESS = "harmless"
     """They may share elements, but no write meets another, or comes before a read."""
     UNDECIDED = "undecided"
+    HARMFUL = "harmful"
 
 
 class _MeetError(Exception):
@@ -122,15 +123,15 @@ class _AtCall:
         walk, callee = self._entered(_BUDGET_FOR_ONE, name)
 
         def observe(touch: Touch) -> None:
-            walk.touches.append(touch)
+            walk.log.touches.append(touch)
             if not _are_apart(touch, region):
                 raise _MeetError
 
-        walk.observe = observe
+        walk.log.observe = observe
         with suppress(_MeetError):
             walk.enter(callee, self._state)
             is_complete = True
-        self._seen[name] = walk.touches, is_complete
+        self._seen[name] = walk.log.touches, is_complete
         return is_complete
 
     def compare(self, first: Variable, second: Variable) -> Meeting:
@@ -142,11 +143,13 @@ class _AtCall:
         walk, callee = self._entered(_BUDGET_FOR_BOTH, first, second)
         walk.enter(callee, self._state)
         ones, others = (
-            [touch for touch in walk.touches if touch.name is name] for name in (first, second)
+            [touch for touch in walk.log.touches if touch.name is name] for name in (first, second)
         )
         dependences = Dependences(self.frame.symbols)
         if dependences.do_harm(ones, others):
-            return Meeting.UNDECIDED
+            return (
+                Meeting.HARMFUL if dependences.is_certain_harm(ones, others) else Meeting.UNDECIDED
+            )
         is_few = len(ones) * len(others) <= MOST_PAIRS
         apart = is_few and not any(dependences.meet(one, other) for one in ones for other in others)
         return Meeting.APART if apart else Meeting.HARMLESS
@@ -180,8 +183,8 @@ class _AtCall:
 
     def _anywhere_in(self, name: Variable) -> Touch:
         walk, callee = self._entered(0, name)
-        walk.touch_somewhere(callee, 0, self._state._replace(values={}), name, Access.READ)
-        return walk.touches[0]
+        walk.log.touch_somewhere(callee, 0, self._state._replace(values={}), name, Access.READ)
+        return walk.log.touches[0]
 
 
 def _are_apart(first: Touch, second: Touch) -> bool:

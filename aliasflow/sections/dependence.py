@@ -39,13 +39,36 @@ class Dependences:
             for write, other in (*product(writes[0], second), *product(writes[1], first))
         )
 
+    def is_certain_harm(self, first: Sequence[Touch], second: Sequence[Touch]) -> bool:
+        """Whether some turns of the loops plainly do such harm."""
+        exact = [[one for one in some if one.location.exact] for some in (first, second)]
+        pairs = (
+            (*product(*exact), *product(*exact[::-1]))
+            if len(first) * len(second) <= MOST_PAIRS
+            else ()
+        )
+        return any(self._plainly_meet(*pair) for pair in pairs if pair[0].access is Access.WRITE)
+
+    def _plainly_meet(self, write: Touch, other: Touch) -> bool:
+        around = _around(write, other)
+        own = next((one for one in write.moment.enclosures[len(around) :] if one.repeats), None)
+        in_one_turn = other.access is Access.WRITE or self._precedes(write, other, around)
+        if in_one_turn and _is_solvable(*self._compared(write, other, own)):
+            return True
+        for loop in (one for one in around if one.header):
+            facts, gaps = self._compared(write, other, loop)
+            if _is_solvable(
+                facts.plus(loop.counters[0] - self._renaming(loop)(loop.counters[0]) - 1), gaps
+            ):
+                return True
+        return False
+
     def meet(self, first: Touch, second: Touch) -> bool:
         """Whether two accesses can be to one element, in any order."""
         return self._meet_within(first, second, first.moment.enclosures)
 
     def _reaches(self, write: Touch, read: Touch) -> bool:
-        both = zip(write.moment.enclosures, read.moment.enclosures, strict=False)
-        around = [one for one, _ in takewhile(lambda pair: pair[0] is pair[1], both)]
+        around = _around(write, read)
         if any(self._carries(loop, write, read) for loop in around if loop.repeats):
             return True
         own = write.moment.enclosures[len(around) :]
@@ -119,6 +142,41 @@ def gaps_between(
             if isinstance(one, str) and isinstance(other, str):
                 yield None
             return
+
+
+def _around(first: Touch, second: Touch) -> list[Enclosure]:
+    both = zip(first.moment.enclosures, second.moment.enclosures, strict=False)
+    return [one for one, _ in takewhile(lambda pair: pair[0] is pair[1], both)]
+
+
+def _is_solvable(facts: Inequalities, gaps: Sequence[Polynomial | None]) -> bool:
+    """Whether some turns close one gap. A loop of unknown length is taken to have two."""
+    (gap, *others) = gaps or [None]
+    if gap is None or others or any(len(term) > 1 for term in gap.terms):
+        return False
+    counters = sorted(gap.symbols())
+    if len(counters) > 2 or not facts.symbols.counters.issuperset(counters):
+        return False
+    bounds = [one for one in facts.nonnegative if one.symbols().intersection(counters)]
+    turns = {
+        0,
+        1,
+        *(
+            abs(gap.terms.get((), 0) // gap.terms[name,]) + more
+            for name in counters
+            for more in (0, 1)
+        ),
+    }
+    for values in product(turns, repeat=len(counters)):
+        left = [gap, *bounds]
+        for name, value in zip(counters, values, strict=True):
+            left = [rest + factor * value for factor, rest in (one.split(name) for one in left)]
+        is_early = max(values, default=0) < 2
+        if left[0].constant == 0 and all(
+            facts.proves(one) or (is_early and not facts.proves(-one - 1)) for one in left
+        ):
+            return True
+    return False
 
 
 def _reached_in_one_turn(frame: Activation, block: int, headers: frozenset[int]) -> set[int]:

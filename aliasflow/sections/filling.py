@@ -8,7 +8,7 @@ from operator import or_
 from aliasflow.cfg import Place, Role, Variable
 from aliasflow.conditions.polynomials import constant
 from aliasflow.dataflow.mod_ref import Access
-from aliasflow.sections.boxes import Box, Extent, box_of, since
+from aliasflow.sections.boxes import Box, Extent, added, box_of, since
 from aliasflow.sections.dependence import gaps_between
 from aliasflow.sections.frames import Activation
 from aliasflow.sections.inequalities import Inequalities
@@ -19,6 +19,7 @@ from aliasflow.sections.views import Coordinate, location_of
 from aliasflow.sections.walk import Walk
 
 _BUDGET = 400
+_MOST_JOINED = 6
 
 
 class Filling:
@@ -45,7 +46,7 @@ class Filling:
         if self._frame.watched:
             self.walk.run(self._frame, Inequalities(symbols))
         self._touches: dict[tuple[Variable, Access], dict[int, list[Touch]]] = {}
-        for touch in self.walk.touches:
+        for touch in self.walk.log.touches:
             by_block = self._touches.setdefault((touch.name, touch.access), {})
             by_block.setdefault(touch.trail[0][1], []).append(touch)
 
@@ -102,6 +103,8 @@ class Filling:
         )
         if not boxes or box is None:
             return None
+        if 1 < len(boxes) <= _MOST_JOINED:  # what a loop has written so far may adjoin an older box
+            boxes += added({}, reversed(boxes), moment.facts).items()
         whole = since(box, boxes, moment.facts)
         pieces = [since(piece, boxes, moment.facts) for piece in self._pieces(variable, box)]
         if not pieces or None in pieces:

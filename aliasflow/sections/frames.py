@@ -1,4 +1,4 @@
-"""One run of a procedure in a walk: the values of its integers, and its names for what is watched."""
+"""One run of a procedure in a walk: its integers, and its names for what is watched."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ Watch: TypeAlias = tuple[Variable, Sequence[Callable[[Location], Location]]]
 
 
 class State(NamedTuple):
-    """What is known at a point. `written` begins anew in each turn of a loop, and in each callee."""
+    """What is known at a point. `written` begins anew in each turn of a loop, and each callee."""
 
     values: Values
     facts: Inequalities
@@ -88,7 +88,7 @@ class Activation:
         return symbols.term("not", *operands) if known is None else constant(not known)
 
     def steps(self, reference: Reference, values: Values) -> list[EvaluatedSelector]:
-        """A reference's selectors, evaluated. Some unknown part has one empty list of subscripts."""
+        """A reference's selectors, evaluated. An unknown part has an empty list of subscripts."""
         steps: list[EvaluatedSelector] = []
         for selector in (reference.selectors or [()]) if isinstance(reference, Part) else ():
             if isinstance(selector, str):

@@ -129,6 +129,6 @@ class InPlace:
             facts = facts.assuming(test, True) or facts
         (walk := Walk(self._nests, symbols, _BUDGET)).run(frame, facts)
         touches: dict[Variable, list[Touch]] = {}
-        for touch in walk.touches:
+        for touch in walk.log.touches:
             touches.setdefault(touch.name, []).append(touch)
         return frame, touches

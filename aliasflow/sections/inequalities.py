@@ -1,6 +1,6 @@
 """What the tests on a path say of symbolic integers, and proofs from that.
 
-A proof is Fourier and Motzkin's elimination, depth first: the newest symbol of the goal gives way to
+A proof is Fourier and Motzkin's elimination, depth first: the goal's newest symbol gives way to
 one of its bounds, until a constant is left. One that runs past its budget fails, which is safe.
 """
 
@@ -210,7 +210,7 @@ class Inequalities:
             yield from (rest.plus(operand, value.terms[newest]) for operand in operands)
 
     def _without_signed_factor(self, value: Polynomial) -> list[Polynomial]:
-        """A loop with a variable step tests a product with it. This gives the rest, and its sign."""
+        """A loop with a variable step tests a product with it. This gives the rest and its sign."""
         for name in (
             set(max(value.terms)).intersection(*value.terms) if len(value.terms) > 1 else ()
         ):

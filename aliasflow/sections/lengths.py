@@ -15,7 +15,7 @@ _BUDGET = 300
 
 
 class Lengths:
-    """A recursive call is taken to keep to the bound that is being proved: that is the induction."""
+    """A recursive call is taken to keep to the bound that is being proved, by induction."""
 
     def __init__(self, nests: Nests) -> None:
         self._nests = nests
@@ -45,7 +45,7 @@ class Lengths:
         )
         frame.watched[vector] = [(vector, ())]
         walk.run(frame, Inequalities(symbols).plus(last := frame.entry(length)))
-        subscripts = ((touch.location.path[1:2], touch.moment.facts) for touch in walk.touches)
+        subscripts = ((touch.location.path[1:2], touch.moment.facts) for touch in walk.log.touches)
         if all(
             path and isinstance(path[0], Polynomial) and facts.proves(last - path[0])
             for path, facts in subscripts

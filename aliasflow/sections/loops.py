@@ -47,7 +47,9 @@ class LoopNest:
         ]
         self.changes = cache(self._changes_of_arc)
         self.loops: dict[int, Loop] = {}
-        is_small = len(graph.leaving) <= MOST_BLOCKS and not self.procedure.external
+        self.limit = f"has over {MOST_BLOCKS:,} blocks" * (len(graph.leaving) > MOST_BLOCKS)
+        """The limit that keeps it from being walked, if one does."""
+        is_small = not self.limit and not self.procedure.external
         self.scalars = frozenset(_integers(graph) if is_small else ())
         self.is_walkable = is_small and self._find_loops()
 
@@ -75,7 +77,10 @@ class LoopNest:
                 bodies[header] = sorted({header, *body})
                 for number in bodies[header]:
                     depth[number] += 1
-                if bodies[header][0] != header or depth[header] > DEEPEST_NEST:
+                self.limit = f"nests loops over {DEEPEST_NEST} deep" * (
+                    depth[header] > DEEPEST_NEST
+                )
+                if bodies[header][0] != header or self.limit:
                     return False
         self.loops = {header: self._loop(members, depth) for header, members in bodies.items()}
         return True

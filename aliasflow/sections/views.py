@@ -45,9 +45,9 @@ class Bounded(NamedTuple):
 class ArgumentView:
     """Translates a formal's locations into its argument's variable.
 
-    Where it is `trusting`, a vector that is given an element of a matrix stays in that column, or in
-    that row if its stride is the leading dimension. That is usual but not certain, so it may only
-    withdraw findings.
+    Where it is `trusting`, a vector that is given an element of a matrix stays in that column, or
+    in that row if its stride is the leading dimension. That is usual but not certain, so only
+    findings may rest on it.
     """
 
     def __init__(

@@ -6,42 +6,32 @@ loop changes is unknown at its header. Each access comes with the tests that hol
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
-from itertools import chain, product
+from itertools import product
 from typing import cast
 
 from aliasflow.cfg import (
     RETURN,
     STOP,
     Assign,
-    Block,
     Branch,
     Call,
     Expression,
     Intent,
     Part,
-    Primitive,
-    Reference,
     Role,
     Section,
     Variable,
-    base_of,
 )
-from aliasflow.cfg.blocks import references_read, references_written
-from aliasflow.cfg.expressions import known_operation, references_in, subscripts_of
-from aliasflow.cfg.variables import types_can_overlap
+from aliasflow.cfg.expressions import known_operation
 from aliasflow.conditions import Binding
-from aliasflow.conditions.polynomials import Polynomial, constant
+from aliasflow.conditions.polynomials import constant
 from aliasflow.dataflow.flow_graph import ANYWHERE, Arc
 from aliasflow.dataflow.mod_ref import Access
-from aliasflow.dataflow.ordering import assigns_many
 from aliasflow.sections.boxes import (
-    Written,
     added,
     after_loop,
-    box_of,
     earlier_turns,
     on_every_path,
     with_blocks,
@@ -49,8 +39,9 @@ from aliasflow.sections.boxes import (
 from aliasflow.sections.frames import Activation, State, Values
 from aliasflow.sections.inequalities import Inequalities
 from aliasflow.sections.loops import Loop, Nests
+from aliasflow.sections.recording import Recorder, with_boxes
 from aliasflow.sections.symbols import Symbols, is_older
-from aliasflow.sections.touches import Enclosure, Moment, Touch
+from aliasflow.sections.touches import Enclosure, Moment
 
 _DEEPEST_CALL = 6
 _LARGEST_EVALUATED = 64
@@ -73,17 +64,13 @@ class Walk:
         lengths: Callable[[str, Variable], Iterable[Variable]] | None = None,
     ) -> None:
         self.nests, self.symbols, self.budget = nests, symbols, budget
-        self._fills, self._trusting, self._lengths = fills, lengths is not None, lengths
-        self.touches: list[Touch] = []
-        self.observe: Callable[[Touch], None] = self.touches.append
+        self.log = Recorder(nests, symbols, fills=fills)
+        self._trusting, self._lengths = lengths is not None, lengths
         self.before: dict[int, Moment] = {}
         self.after: dict[int, Moment] = {}
         """By arc. These two are for the outermost procedure."""
         self.at_call: dict[int, State] = {}
         self.entered: set[str] = set()
-        self._enclosures: tuple[Enclosure, ...] = ()
-        self._blocks = 0
-        """The outermost procedure's present block and the rest of its basic block, as bits."""
 
     def run(self, frame: Activation, facts: Inequalities) -> None:
         """Walk a procedure from its entry. That fills in the frame's `exits`."""
@@ -92,8 +79,8 @@ class Walk:
             frame.declared(variable)
         # INTENT(OUT) lets a compiler discard the argument's value on entry.
         for formal in frame.procedure.formals:
-            if formal.intent is Intent.OUT and formal in frame.watched and not self._fills:
-                self.touch_somewhere(frame, -1, state, formal, Access.WRITE)
+            if formal.intent is Intent.OUT and formal in frame.watched and not self.log.fills:
+                self.log.touch_somewhere(frame, -1, state, formal, Access.WRITE)
         self._region(frame, range(len(frame.nest.successors)), None, {0: [state]})
 
     def _region(
@@ -134,10 +121,10 @@ class Walk:
                     "+", start, symbols.product(sum(more, step), counter)
                 )
         chains = map(frame.nest.graph.basic_blocks.__getitem__, loop.members)
-        blocks = self._blocks if frame.trail or not self._fills else sum(map(_bits, chains))
+        blocks = self.log.blocks if frame.trail or not self.log.fills else sum(map(_bits, chains))
         enclosure = Enclosure(first, state.written, blocks, True, [counter], (frame, header))
         inputs = {header: [State(values, state.facts, {})]}
-        with self._inside(enclosure):
+        with self.log.inside(enclosure):
             self._region(frame, loop.members, header, inputs)
         turns = [(latch.written, latch.facts) for latch in inputs.pop(header, ())]
         for name, boxes in on_every_path(turns).items():
@@ -151,23 +138,23 @@ class Walk:
     ) -> list[tuple[int, State]]:
         is_outermost, ways = not frame.trail, list[tuple[int, State]]()
         state = state._replace(values=dict(state.values))
-        if is_outermost and self._fills:
-            self._blocks = _bits(blocks)
-            state = state._replace(written=with_blocks(state.written, self._blocks))
+        if is_outermost and self.log.fills:
+            self.log.blocks = _bits(blocks)
+            state = state._replace(written=with_blocks(state.written, self.log.blocks))
         self.budget -= 0 if is_outermost else len(blocks)
         for index in blocks:
             if is_outermost:
-                self.before[index] = self._moment(state)
+                self.before[index] = self.log.moment(state)
             if not (ways := list(self._block(frame, index, state))):
                 break
             state = ways[0][1]
-            self._blocks &= ~(1 << index) if is_outermost and self._fills else -1
+            self.log.blocks &= ~(1 << index) if is_outermost and self.log.fills else -1
         return ways
 
     def _block(self, frame: Activation, index: int, state: State) -> Iterator[tuple[int, State]]:
         graph, block = frame.nest.graph, frame.procedure.blocks[index]
         if frame.watched:
-            state = self._accesses(frame, index, block, state)
+            state = self.log.block(frame, index, block, state)
         if isinstance(block, Call):
             if not frame.trail:
                 self.at_call[index] = state._replace(values=dict(state.values))
@@ -196,89 +183,8 @@ class Walk:
         if assigned is not None:
             values[block.defines[0]] = assigned
         if not frame.trail:
-            self.after[arc] = self._moment(state)
+            self.after[arc] = self.log.moment(state)
         yield from ((to, state) for to in successors)
-
-    def _accesses(self, frame: Activation, index: int, block: Block, state: State) -> State:
-        """Note what a block itself reads and writes, apart from the arguments that it passes."""
-        if isinstance(block, Primitive) and block.elementwise:
-            return state
-        watched, reads, writes = frame.watched, references_read(block), references_written(block)
-        if not isinstance(block, Call) and frame.nest.scope.overlaps:
-            self._by_mod_ref(
-                frame,
-                frame.nest.graph.arcs[frame.nest.graph.leaving[index][0]],
-                state,
-                frame.nest.scope.overlaps,
-            )
-        if not any(base_of(reference) in watched for reference in (*reads, *writes)):
-            return state
-        is_array = isinstance(block, Assign) and (block.elementwise or assigns_many(block))
-        enclosure, counters, aligned = (
-            self._unordered(is_array),
-            list[Polynomial](),
-            set[Reference](),
-        )
-        if isinstance(block, Assign) and block.elementwise:
-            enclosure.counters = counters = [
-                self.symbols.counter() for _ in range(_rank(block.destination))
-            ]
-            aligned = _aligned(block)
-        with self._inside(enclosure if is_array else None):
-            for reference in reads:
-                self._touch(
-                    frame,
-                    index,
-                    state,
-                    reference,
-                    Access.READ,
-                    counters if reference in aligned else (),
-                )
-            for reference in writes:
-                state = self._touch(frame, index, state, reference, Access.WRITE, counters)
-        return state
-
-    def touch_somewhere(
-        self, frame: Activation, index: int, state: State, variable: Variable, access: Access
-    ) -> None:
-        """Note an access to some unknown part of a variable."""
-        self._touch(frame, index, state, Part(variable), access, ())
-
-    def _touch(
-        self,
-        frame: Activation,
-        index: int,
-        state: State,
-        reference: Reference,
-        access: Access,
-        counters: Sequence[Polynomial],
-    ) -> State:
-        if (variable := base_of(reference)) not in frame.watched:
-            return state
-        inner, bounds, lasts = frame.locate(reference, state.values, counters)
-        moment = Moment(
-            state.facts.plus(*bounds) if bounds else state.facts, state.written, self._enclosures
-        )
-        for name, views in frame.watched[variable]:
-            location = inner
-            for view in views:
-                location = view(location)
-            self.observe(Touch(name, access, location, moment, (*frame.trail, (frame, index))))
-            is_certain = self._fills and access is Access.WRITE and location.exact
-            if is_certain and (box := box_of(location.path, lasts)) is not None:
-                state = _with_boxes(state, {name: {box: self._blocks}})
-        return state
-
-    def _by_mod_ref(
-        self, frame: Activation, arc: Arc, state: State, among: Container[Variable]
-    ) -> None:
-        """Note that an arc may access some variables anywhere, in any order."""
-        with self._inside(self._unordered(True)):
-            for access in Access:
-                sets = self.nests.mod_refs.by_arc(frame.procedure, arc, access)
-                for variable in frame.watched:
-                    if variable in among and any(variable in some for some in sets):
-                        self.touch_somewhere(frame, arc.block, state, variable, access)
 
     def _call(
         self, frame: Activation, index: int, call: Call, state: State
@@ -295,9 +201,9 @@ class Walk:
             result = arc.binding and self._result(frame, call, arc.binding, state.values)
             frame.forget(frame.nest.changes(number), after.values)
             after.values.update(result or {})
-            after = _with_boxes(after, exits[arc.exit].written) if exits else after
+            after = with_boxes(after, exits[arc.exit].written) if exits else after
             if not frame.trail:
-                self.after[number] = self._moment(after)
+                self.after[number] = self.log.moment(after)
             yield from ((to, after) for to in arc.successors)
 
     def _callee(
@@ -307,11 +213,11 @@ class Walk:
         binding, program = arc.binding, self.nests.program
         is_indirect = any(one in frame.nest.scope.overlaps for one in frame.watched)
         if binding is None or is_indirect or program.procedure_values.closures(call):
-            self._by_mod_ref(frame, arc, state, frame.watched)
+            self.log.by_mod_ref(frame, arc, state, frame.watched)
             return None
         for formal, argument in zip(binding.callee.formals, call.arguments, strict=True):
             if not formal.by_reference and isinstance(argument, Variable | Part):
-                self._touch(frame, arc.block, state, argument, Access.READ, ())
+                self.log.touch(frame, arc.block, state, argument, Access.READ, ())
         mod_ref = self.nests.mod_refs[binding.callee.name]
         names = [
             name
@@ -342,17 +248,17 @@ class Walk:
         self.entered.add(name)
         is_affordable = self.budget > 0 and len(callers) <= _DEEPEST_CALL
         if callee.nest.is_walkable and is_affordable and callee.procedure not in callers:
-            with self._inside(
-                Enclosure(self.symbols.next, state.written, self._blocks, repeats=False)
+            with self.log.inside(
+                Enclosure(self.symbols.next, state.written, self.log.blocks, repeats=False)
             ):
                 self.run(callee, state.facts)
             return callee.exits
-        with self._inside(self._unordered(True)):
+        with self.log.inside(self.log.unordered()):
             for variable, access in product(callee.watched, Access):
                 is_discarded = access is Access.WRITE and variable.intent is Intent.OUT
                 if is_discarded or variable in self.nests.mod_refs[name].of(access):
                     lengths = self._lengths(name, variable) if self._lengths else ()
-                    self._touch(
+                    self.log.touch(
                         callee, 0, state._replace(values={}), _within(variable, lengths), access, ()
                     )
         return None
@@ -389,21 +295,6 @@ class Walk:
         value = self.nests.results[key]
         return None if value is None else {result: constant(value)}
 
-    def _unordered(self, repeats: bool) -> Enclosure:
-        return Enclosure(self.symbols.next, {}, 0, repeats)
-
-    def _moment(self, state: State) -> Moment:
-        return Moment(state.facts, state.written, self._enclosures)
-
-    @contextmanager
-    def _inside(self, enclosure: Enclosure | None) -> Iterator[None]:
-        outer = self._enclosures
-        self._enclosures = (*outer, enclosure) if enclosure else outer
-        yield
-        self._enclosures = outer
-        if enclosure:
-            enclosure.end = self.symbols.next
-
 
 def _within(vector: Variable, lengths: Iterable[Variable]) -> Part:
     """Some of a variable, within its first elements if there is a length."""
@@ -422,34 +313,8 @@ def _left(loop: Enclosure, state: State) -> State:
         earlier = dict.fromkeys(loop.earlier.get(name, ()), 0)
         boxes = added(earlier, state.written.get(name, {}).items(), state.facts)
         within[name] = {after_loop(box, loop.first, state.facts): loop.blocks for box in boxes}
-    return _with_boxes(state._replace(written=with_blocks(loop.before, loop.blocks)), within)
-
-
-def _with_boxes(state: State, new: Written) -> State:
-    old = state.written
-    grown = {name: added(old.get(name, {}), new[name].items(), state.facts) for name in new}
-    return state._replace(written={**old, **grown}) if new else state
+    return with_boxes(state._replace(written=with_blocks(loop.before, loop.blocks)), within)
 
 
 def _bits(blocks: Iterable[int]) -> int:
     return sum(1 << block for block in blocks)
-
-
-def _rank(reference: Reference) -> int:
-    if isinstance(reference, Variable):
-        return len(reference.shape)
-    return sum(isinstance(item, Section) for item in chain(*reference.selectors))
-
-
-def _aligned(block: Assign) -> set[Reference]:
-    """The operands of an elementwise assignment that are read only at the element being assigned."""
-    operands, target = references_in([block.value], subscripts=False), base_of(block.destination)
-    parts = (one for one in (*operands, block.destination) if isinstance(one, Part))
-    in_subscripts = references_in(subscript for part in parts for subscript in subscripts_of(part))
-    return {
-        one
-        for one in operands
-        if _rank(one) == _rank(block.destination)
-        and one not in in_subscripts
-        and types_can_overlap(base_of(one).type, target.type)
-    }

@@ -184,7 +184,8 @@ class _Generator:
 
     def call(self, loops):
         if not (later := range(self.rank + 1, len(self.signatures) + 1)):
-            return self.assign(loops)
+            self.assign(loops)
+            return
         rng, callee = self.rng, self.rng.choice([later[0], *later])
         arguments, name = [], None
         for shape in self.signatures[callee - 1].values():

@@ -1,6 +1,6 @@
 """Runs the programs of `array_programs` on flat memory, and logs each element that they access.
 
-It shares only the model with the analysis. An array formal runs on from the element that it is given.
+It shares only the model with the analysis. An array formal runs on from its first element.
 """
 
 import random

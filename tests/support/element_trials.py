@@ -130,7 +130,8 @@ class Trial:
         try:
             shared, same = _called(self.program, procedure, run, scalars, in_place=True)
         except InvalidRunError:
-            return self._require(False, procedure.name, scalars, "fails in place")
+            self._require(False, procedure.name, scalars, "fails in place")
+            return
         outputs = [
             (apart.memory[cell], shared.memory[other])
             for formal in procedure.formals[:2]

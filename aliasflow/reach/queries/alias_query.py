@@ -42,7 +42,7 @@ class AliasQuery(NamedTuple):
 def alias_query(
     engine: Engine, scope: Scope, variable: str | Variable, under: Condition | Aliasing | None
 ) -> AliasQuery:
-    """Resolve the names of a query. For a place, an alias of its whole stands for its like place."""
+    """Resolve the names of a query. For a place, an alias of its whole means the like place."""
     own = scope[variable]
     if own is not own.whole and engine.sharpening.has_too_many_places(scope.chain[0], own.whole):
         # What kills the place, or is one with it, may do neither for the whole.

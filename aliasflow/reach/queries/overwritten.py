@@ -19,7 +19,7 @@ def without_overwritten(
     point: ProgramPoint,
     uses: bool,
 ) -> _Facts:
-    """The definitions, or `uses`, at a point that writes of parts of the `killers` do not cut off."""
+    """The definitions or `uses` at a point, but those that parts of the `killers` cut off."""
     arcs, access = engine.graph(name).arcs, Access.READ if uses else Access.WRITE
     for killer in killers:
         if (filling := engine.sharpening.filling(name, killer)) is None:

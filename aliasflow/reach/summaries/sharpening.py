@@ -14,7 +14,7 @@ from aliasflow.sections.loops import Nests
 
 
 class Sharpening:
-    """Walks a procedure when a variable of known extent is written in parts, or a place is asked."""
+    """Walks a procedure for a place, or for a variable of known extent that it writes in parts."""
 
     def __init__(self, nests: Nests, store: Store) -> None:
         self._nests, self._store = nests, store
@@ -25,7 +25,8 @@ class Sharpening:
     def has_too_many_places(self, procedure: Procedure, whole: Variable) -> bool:
         """Whether a variable is treated as a whole in a procedure. If so, there is a warning."""
         if is_over := len(procedure.places.get(whole, ())) > limits.PLACES:
-            message = f"{procedure.name} names over {limits.PLACES} parts of {whole.name}, so that is treated as a whole"
+            message = f"{procedure.name} names over {limits.PLACES} parts of {whole.name}"
+            message += ", so that is treated as a whole"
             self._store.warnings[f"{procedure.name} {whole.name}"] = Notice(
                 message, procedure.position
             )
@@ -83,6 +84,9 @@ class Sharpening:
         )
 
     def _walk(self, name: str, variables: tuple[Variable, ...]) -> Filling:
-        filling = Filling(self._nests, name, variables)
+        filling, nest = Filling(self._nests, name, variables), self._nests.of(name)
+        if nest.limit:
+            message = f"{name} {nest.limit}, so no loop in it is taken to fill an array"
+            self._store.warnings[f"{name} loops"] = Notice(message, nest.procedure.position)
         self._store.entered.setdefault(name, set()).update(filling.walk.entered - {name})
         return filling
