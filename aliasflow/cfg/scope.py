@@ -103,14 +103,15 @@ class Scope:
         variable = self.get(name)
         if variable is None and procedure.language.ignores_case:
             variable = self.get(name.lower())
-        if variable is None and (variable := self._place(name)) is None:
+        if variable is None and (variable := self.place(name)) is None:
             name = next(reversed([name, *(start for start, _ in readings(name))]))
             tables = (self._globals, *(host.names for host in self.chain))
             known = [name for table in tables for name in table if not name.startswith("::")]
             raise unknown_name("variable", name, known, within=procedure.name)
         return variable
 
-    def _place(self, text: str) -> Variable | None:
+    def place(self, text: str) -> Variable | None:
+        """The place that some text spells, if it is one in a variable."""
         folded = text.lower() if self.chain[0].language.ignores_case else text
         for name, selectors in readings(folded):
             if (whole := self.get(text[: len(name)]) or self.get(name)) is not None:

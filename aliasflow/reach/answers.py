@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Set
+from collections.abc import Callable, Hashable, Iterable, Iterator, Set
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
@@ -98,3 +98,34 @@ class Summary(Displayed):
     used: bool
     """Some path may read the value that it had before."""
     exact: bool
+
+
+class SummaryByName(dict[str, Summary]):
+    """By the names of variables. A place, such as `r.x`, is worked out when it is looked up."""
+
+    def __init__(
+        self, listed: Iterable[tuple[str, Summary]], of_place: Callable[[str], Summary | None]
+    ) -> None:
+        super().__init__(listed)
+        self._of_place = of_place
+
+    def __missing__(self, name: str) -> Summary:
+        if (summary := self._of_place(name)) is None:
+            raise KeyError(name)
+        return summary
+
+
+class Changed(Answer[str]):
+    """Names of variables. `in` is true of a place too, if its variable is here."""
+
+    __slots__ = ("whole_of",)
+    whole_of: Callable[[str], str | None]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._members or (
+            isinstance(name, str) and self.whole_of(name) in self._members
+        )
+
+    @classmethod
+    def _from_iterable(cls, members: Iterable[Any]) -> Answer[Any]:
+        return Answer(members)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -13,7 +13,7 @@ from aliasflow.conditions import Aliasing, Condition
 from aliasflow.dataflow.flow_graph import ANYWHERE
 from aliasflow.dataflow.mod_ref import overlapping
 from aliasflow.display import Displayed
-from aliasflow.reach.answers import Answer, Definition, Summary, Use
+from aliasflow.reach.answers import Answer, Changed, Definition, Summary, SummaryByName, Use
 from aliasflow.reach.conflicts import AliasPair
 from aliasflow.reach.queries.alias_query import alias_query, checked_aliasing
 from aliasflow.reach.queries.inspection import BitLayout, inspect_layout
@@ -114,11 +114,24 @@ class ProcedureFlow(Displayed):
             *self.analysis.program.in_order(self.procedure, outer),
         )
         name_of = self._scope.name_of
-        if under is None:
-            return dict(
-                zip(map(name_of, variables), self._queries.unaliased(variables), strict=True)
-            )
-        return {name_of(variable): self.summary(variable, under=under) for variable in variables}
+        known = (
+            self._queries.unaliased(variables)
+            if under is None
+            else (self.summary(one, under=under) for one in variables)
+        )
+        return self._by_name(
+            zip(map(name_of, variables), known, strict=True),
+            lambda place: self.summary(place, under=under),
+        )
+
+    def _by_name(
+        self, listed: Iterable[tuple[str, Summary]], of: Callable[[Variable], Summary]
+    ) -> dict[str, Summary]:
+        def of_place(name: object) -> Summary | None:
+            place = self._scope.place(name) if isinstance(name, str) else None
+            return None if place is None else of(place)
+
+        return SummaryByName(listed, of_place)
 
     def places(self, variable: Name | None = None) -> tuple[str, ...]:
         """The components and constant elements that it names: all, or those of one variable."""
@@ -183,7 +196,11 @@ class ProcedureFlow(Displayed):
             if not changed.isdisjoint(names):
                 changed.update(names, overlapping(names, self._scope.overlaps))
         ordered = self.analysis.program.in_order(self.procedure, changed)
-        return Answer(map(self._scope.name_of, ordered), exact=exact)
+        answer = Changed(map(self._scope.name_of, ordered), exact=exact)
+        answer.whole_of = lambda name: (
+            self._scope.name_of(part.whole) if (part := self._scope.place(name)) else None
+        )
+        return answer
 
     def effects(
         self, label: Label, *, under: Aliasing | None = None, callee: str | None = None
@@ -202,12 +219,14 @@ class ProcedureFlow(Displayed):
         variables.update(variables_named(self.procedure.blocks[block]))
         if under is not None:
             variables.update(*map(checked_aliasing(self._scope, under).partners, list(variables)))
-        return {
-            self._scope.name_of(one): self._queries.across(
-                alias_query(self.analysis.engine, self._scope, one, under), arcs
+
+        def across(variable: Variable) -> Summary:
+            return self._queries.across(
+                alias_query(self.analysis.engine, self._scope, variable, under), arcs
             )
-            for one in self.analysis.program.in_order(self.procedure, variables)
-        }
+
+        ordered = self.analysis.program.in_order(self.procedure, variables)
+        return self._by_name(((self._scope.name_of(one), across(one)) for one in ordered), across)
 
     def path(
         self,

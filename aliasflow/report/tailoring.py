@@ -1,12 +1,12 @@
 """Views of a procedure that is tailored to one call."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 from pathlib import PurePath
 from textwrap import wrap
 
 from aliasflow.cfg import ENTRY
-from aliasflow.reach import Answer, Definition, Tailored, Use
+from aliasflow.reach import Answer, Definition, Summary, Tailored, Use
 from aliasflow.report.queries import (
     Json,
     assumed_text,
@@ -50,6 +50,7 @@ def tailored_json(tailored: Tailored) -> Json:
         "aliases": aliases,
         "exact": tailored.exact,
         "variables": summaries_json(tailored.caller, tailored.effects),
+        "places": summaries_json(tailored.caller, _places(tailored, tailored.effects)),
         "differences": differences,
     }
 
@@ -58,7 +59,10 @@ def tailored_text(tailored: Tailored) -> Iterator[str]:
     """The condition, the effects and the differences."""
     caller, callee = tailored.caller.procedure.name, tailored.callee.procedure.name
     yield heading(f"{caller} calls {callee} under {tailored.condition}", tailored.call.position)
-    yield from summaries_text(tailored.caller, tailored.effects)
+    shown: dict[str, Summary] = {}
+    for name, summary in tailored.effects.items():
+        shown |= {name: summary, **_places(tailored, [name])}
+    yield from summaries_text(tailored.caller, shown)
     yield from assumed_text(tailored.caller.analysis.program.without_source(callee))
     for pair in tailored.verdicts.values():
         if not pair.safe:
@@ -82,6 +86,12 @@ def tailored_text(tailored: Tailored) -> Iterator[str]:
         yield styled(f"{assumed}; see --callers", "dim")
     yield exactness(tailored.exact)
     yield ""
+
+
+def _places(tailored: Tailored, variables: Iterable[str]) -> dict[str, Summary]:
+    """The call's effects on the places that its caller names in some variables."""
+    places = (place for name in variables for place in tailored.caller.places(name))
+    return {place: tailored.effects[place] for place in places}
 
 
 def _wrapped(*cells: str) -> Iterator[tuple[str, ...]]:

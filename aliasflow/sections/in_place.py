@@ -80,8 +80,8 @@ class InPlace:
             )
             if len(ones) == len(others):
                 equal += zip(ones, others, strict=True)
-            elif not (steps and other_steps) and not extents:
-                equal += ((one, 1) for one in ones + others)
+        if not (steps and other_steps) and not extents and not other_extents:
+            equal += ((one, 1) for one in steps + other_steps)
         if equal:
             yield Assumption(tuple(equal))
         for relation in ("!=", ">") if steps and other_steps else ():

@@ -33,6 +33,9 @@ class Loop(NamedTuple):
     changes: Changes
     steps: dict[Variable, list[Expression]]
     """The values of the variables that only assignments on every turn change."""
+    last_test: tuple[Expression, bool, dict[Variable, int]] | None
+    """A test after the header, how it comes out in each turn that goes on, and how many of each
+    variable's steps come before it."""
 
 
 class LoopNest:
@@ -89,7 +92,7 @@ class LoopNest:
         graph, inside, header = self.graph, frozenset(members), members[0]
         steps: dict[Variable, list[Expression]] = {}
         irregular: set[Variable] = set()
-        changes, skipped_to = [], header
+        changes, skipped_to, last_test = [], header, None
         for number in members:
             # Members are in reverse postorder, so every turn passes one that no edge jumps over.
             always = skipped_to <= number and depth[number] == depth[header]
@@ -99,6 +102,10 @@ class LoopNest:
             skipped_to = max(skipped_to, *following)
             for index in graph.basic_blocks[number]:
                 block = graph.procedure.blocks[index]
+                if always and isinstance(block, Branch) and index != graph.basic_blocks[header][0]:
+                    stays = [graph.basic_block_of[to] in inside for to in graph.successors(index)]
+                    if len(stays) == len(set(stays)) == 2:
+                        last_test = block.test, stays[0], {one: len(steps[one]) for one in steps}
                 for arc in graph.leaving[index]:
                     if graph.arcs[arc].exit != ANYWHERE:
                         changes.append(self.changes(arc))
@@ -108,7 +115,9 @@ class LoopNest:
                             written -= {block.destination}
                         irregular |= written
         united = Changes(*(frozenset().union(*sets) for sets in zip(*changes, strict=True)))
-        return Loop(members, united, {one: steps[one] for one in steps if one not in irregular})
+        return Loop(
+            members, united, {one: steps[one] for one in steps if one not in irregular}, last_test
+        )
 
 
 def _before_within(

@@ -1,7 +1,6 @@
 """Runs a procedure on symbols, once through each loop and into callees, and lists its accesses.
 
-An induction variable is start + step * k, where k counts the loop's turns. Any other value that a
-loop changes is unknown at its header. Each access comes with the tests that hold on the way to it.
+A counter stands for a loop's turn. Each access comes with the tests that hold on the way to it.
 """
 
 from __future__ import annotations
@@ -37,10 +36,11 @@ from aliasflow.sections.boxes import (
     with_blocks,
 )
 from aliasflow.sections.frames import Activation, State, Values
+from aliasflow.sections.induction import at_header
 from aliasflow.sections.inequalities import Inequalities
 from aliasflow.sections.loops import Loop, Nests
 from aliasflow.sections.recording import Recorder, with_boxes
-from aliasflow.sections.symbols import Symbols, is_older
+from aliasflow.sections.symbols import Symbols
 from aliasflow.sections.touches import Enclosure, Moment
 
 _DEEPEST_CALL = 6
@@ -107,23 +107,12 @@ class Walk:
         self, frame: Activation, loop: Loop, state: State, outputs: dict[int, list[State]]
     ) -> None:
         symbols, header, first = self.symbols, loop.members[0], self.symbols.next
-        counter, values = symbols.counter(), dict(state.values)
-        frame.forget(loop.changes, values)
-        steps = {
-            variable: [frame.value(value, values) - values[variable] for value in assigned]
-            for variable, assigned in loop.steps.items()
-            if variable not in frame.aliased(loop.changes)
-        }
-        for variable, (step, *more) in steps.items():
-            if all(is_older(one, first) for one in (step, *more)):
-                start = frame.value(variable, state.values)
-                values[variable] = symbols.binary(
-                    "+", start, symbols.product(sum(more, step), counter)
-                )
+        counter = symbols.counter()
+        values, facts = at_header(frame, loop, state, first)
         chains = map(frame.nest.graph.basic_blocks.__getitem__, loop.members)
         blocks = self.log.blocks if frame.trail or not self.log.fills else sum(map(_bits, chains))
         enclosure = Enclosure(first, state.written, blocks, True, [counter], (frame, header))
-        inputs = {header: [State(values, state.facts, {})]}
+        inputs = {header: [State(values, facts, {})]}
         with self.log.inside(enclosure):
             self._region(frame, loop.members, header, inputs)
         turns = [(latch.written, latch.facts) for latch in inputs.pop(header, ())]

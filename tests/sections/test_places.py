@@ -69,6 +69,18 @@ def test_a_call_binds_components_by_name_and_tailoring_shows_them():
     assert {one.use.variable for one in main.tailor("both").differences} == {"r.x"}
 
 
+def test_every_query_takes_a_place():
+    analysis = analyze(parse(RECORDS))
+    main, p, under = analysis["main"], analysis["p"], Aliased("s")
+    (definition,) = p.definitions_of("r.x", at="get", under=under)
+    assert p.path(definition, to="get", variable="r.x", under=under) == ("over", "get")
+    assert blocks(p.uses_of("r.y", at="y")) == {"get"}
+    assert p.is_live("r.x", after="x") and not p.is_live("r.x", after="x", under=under)
+    assert not p.summaries()["r.x"].preserved and not main.effects("both")["v.z"].defined
+    assert "v.x" in main.may_change("both") and list(main.may_change("both")) == ["v"]
+    assert {cell.variable for cell in p.layout(["r.x", "s.x"]).cells} == {"r.x", "s.x"}
+
+
 def test_a_call_binds_elements_by_shifted_offset():
     outer = analyze(parse(FORTRAN, "fortran"))["outer"]
     assert flags(outer.summary("a[2]")) == (False, True, False)
@@ -131,7 +143,7 @@ def test_the_commands_take_and_show_places(tmp_path):
     assert [variable["name"] for variable in procedure["variables"]] == ["v", "v[1]", "v[2]"]
     assert (
         "v[2]"
-        in aliasflow("graph", path, "--proc", "shift", "--var", "v(2)", "--format", "text").output
+        in aliasflow("graph", path, "--proc", "shift", "--var", "v(2)", "--format", "json").output
     )
 
 
