@@ -1,7 +1,7 @@
 """The aliases that one call creates, and what comes of each."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache, partial
+from functools import cache
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -28,6 +28,9 @@ from aliasflow.dataflow import (
 )
 from aliasflow.reach import Analysis, Conflict, Conflicts, Harm
 from aliasflow.sections import CallOffsets, Meeting
+
+# Following every call with two offsets into a large callee would treble the time of `check`.
+_LARGEST_FOR_SHIFTS = 100
 
 _Names = tuple[Variable, Variable]
 _Passed = Mapping[Variable, Reference]
@@ -73,20 +76,51 @@ class CallAliases:
     def _worst_in(self, name: str) -> list[CallAlias]:
         """The worst alias of each variable at each call, unless the variable is a placeholder."""
         graph = self._search.source.graph(name)
-        worst: dict[tuple[int, frozenset[Variable]], CallAlias] = {}
-        for block, binding in graph.bindings():
-            for alias in self._at_call(graph.procedure, block, binding):
-                key = alias.block, frozenset(alias.actuals)
-                worst[key] = max(worst.get(key, alias), alias, key=_gravity)
+        made = [
+            (binding, alias)
+            for block, binding in graph.bindings()
+            for alias in self._at_call(graph.procedure, block, binding)
+        ]
         repeated = [
             (alias.block, alias.actuals[0])
-            for alias in worst.values()
+            for _, alias in made
             if alias.actuals[0] is alias.actuals[1]
+            and (alias.overlap.certain or self._undecided)
             and all(formal.owner == alias.callee for formal in alias.conflict.names)
             and self._is_private(graph, alias.block, alias.actuals[0])
         ]
         unused = placeholders(self._search.source, name, repeated) if repeated else ()
-        return [alias for alias in worst.values() if (alias.block, alias.actuals[0]) not in unused]
+        worst: dict[tuple[int, frozenset[Variable]], CallAlias] = {}
+        for binding, whole in made:
+            key = whole.block, frozenset(whole.actuals)
+            is_moot = (whole.block, whole.actuals[0]) in unused or (
+                key in worst
+                and _gravity(worst[key]) >= _gravity(whole)
+                and not _is_shift(binding, whole.conflict.names)
+            )
+            if not is_moot and (alias := self._by_elements(name, binding, whole)):
+                worst[key] = max(worst.get(key, alias), alias, key=_gravity)
+        return list(worst.values())
+
+    def _by_elements(self, caller: str, binding: Binding, alias: CallAlias) -> CallAlias | None:
+        """What is left of an alias, given the call's offsets, strides and guards."""
+        block, _, overlap, conflict = alias
+        has_parts = any(name.aggregate for name in conflict.names)
+        if overlap.certain and not has_parts:
+            return alias
+        meeting = self._offsets.meeting(caller, block, binding, *conflict.names)
+        if (
+            meeting is Meeting.HARMFUL
+            and not overlap.certain
+            and _is_shift(binding, conflict.names)
+        ):
+            overlap = Overlap.OVERLAPPING
+        if meeting is Meeting.HARMLESS and has_parts and conflict.harm is not Harm.DISCARDED:
+            conflict = conflict._replace(harm=Harm.NONE)
+        is_left = meeting is not Meeting.APART and (
+            overlap.certain or (self._undecided and conflict.harm)
+        )
+        return alias._replace(overlap=overlap, conflict=conflict) if is_left else None
 
     def _is_private(self, graph: FlowGraph, block: int, variable: Variable) -> bool:
         """Whether no value comes into the variable, or leaves it, except within the procedure."""
@@ -116,28 +150,14 @@ class CallAliases:
         outside, partners = CallContext(caller.name), cache(aliasing.partners)
         for names in candidates:
             overlap = _overlap(partners(names[0]), passed, names)
-            is_shift = overlap is Overlap.UNKNOWN and _is_shift(passed, names)
+            is_shift = overlap is Overlap.UNKNOWN and _is_shift(binding, names)
             if overlap is Overlap.APART or not (overlap.certain or is_shift or self._undecided):
                 continue
             if not self._search.can_run(outside, block):
                 return
             context = self._search.callee(outside, block, binding)
-            meeting = cache(partial(self._offsets.meeting, caller.name, block, binding, *names))
             for degree, conflict in self._outcomes(context, passed, names, overlap):
-                if is_shift and conflict.harm and meeting() is Meeting.HARMFUL:
-                    degree = Overlap.OVERLAPPING
-                if not (degree.certain or (self._undecided and conflict.harm)):
-                    continue
-                has_parts = any(name.aggregate for name in names)
-                if (has_parts or not degree.certain) and meeting() is Meeting.APART:
-                    continue
-                if (
-                    has_parts
-                    and meeting() is Meeting.HARMLESS
-                    and conflict.harm is not Harm.DISCARDED
-                ):
-                    conflict = conflict._replace(harm=Harm.NONE)
-                if degree.certain or (self._undecided and conflict.harm is not Harm.NONE):
+                if degree.certain or ((self._undecided or is_shift) and conflict.harm):
                     one, other = (base_of(passed.get(name, name)) for name in conflict.names)
                     yield CallAlias(block, (one, other), degree, conflict)
 
@@ -227,12 +247,16 @@ def _is_in_pool(formal: Variable, argument: Reference) -> bool:
     return boundless and not isinstance(argument.selectors[0], str)
 
 
-def _is_shift(passed: _Passed, names: _Names) -> bool:
-    """Whether both arguments begin in one vector, at a distance that may be constant."""
-    arguments = [passed.get(name) for name in names]
-    variables = {base_of(one) for one in arguments if one is not None}
-    is_vector = len(variables) == 1 and len(variables.pop().shape) == 1
-    return is_vector and None not in arguments and not _unrelated(passed, names)
+def _is_shift(binding: Binding, names: _Names) -> bool:
+    """Whether a small callee is given one vector twice, at a distance that may be constant."""
+    passed = {
+        name: one
+        for name in names
+        if isinstance(one := binding.arguments.get(name), Variable | Part)
+    }
+    ranks = [len(variable.shape) for variable in set(map(base_of, passed.values()))]
+    is_small = len(binding.callee.blocks) <= _LARGEST_FOR_SHIFTS
+    return is_small and len(passed) == 2 and ranks == [1] and not _unrelated(passed, names)
 
 
 def _unrelated(passed: _Passed, names: _Names) -> bool:

@@ -10,7 +10,7 @@ from aliasflow.sections.symbols import is_older
 def at_header(
     frame: Activation, loop: Loop, before: State, counter: int
 ) -> tuple[Values, Inequalities]:
-    """An induction variable is start + step * counter. All else that the loop changes is unknown."""
+    """An induction variable is start + step * counter. All else that it changes is unknown."""
     symbols, values = frame.symbols, dict(before.values)
     frame.forget(loop.changes, values)
     steps = {
