@@ -182,11 +182,10 @@ def elements_agree(formal: Variable, actual: Variable) -> bool:
     same_record = (
         not (formal.components and actual.components) or formal.components == actual.components
     )
-    return (
-        same_record
-        and types_agree(formal.type, actual.type)
-        and formal.length in (None, actual.length)
+    same_length = formal.length is None or (
+        isinstance(formal.length, int) and formal.length == actual.length
     )
+    return same_record and same_length and types_agree(formal.type, actual.type)
 
 
 def types_can_overlap(first: str | None, second: str | None) -> bool:

@@ -57,14 +57,16 @@ class FactIndex(BitIndex[Expression]):
 
     def alike(self, bit: int, names: Sequence[Sequence[Variable]]) -> list[int]:
         """The facts that read like one, with any of some `names` in the place of each operand."""
-        found = self.mentioning(names[0])
+        bits = self.mentioning(names[0])
         if isinstance(self.members[bit], Variable):
-            return [at for at in found if isinstance(self.members[at], Variable)]
+            return [other for other in bits if isinstance(self.members[other], Variable)]
         return [
-            at
-            for at in found
-            if self._shapes[at] == self._shapes[bit]
-            and all(name in options for name, options in zip(self.operands[at], names, strict=True))
+            other
+            for other in bits
+            if self._shapes[other] == self._shapes[bit]
+            and all(
+                name in options for name, options in zip(self.operands[other], names, strict=True)
+            )
         ]
 
     @cached_property
@@ -74,8 +76,8 @@ class FactIndex(BitIndex[Expression]):
     def matched(self, other: FactIndex, names: Mapping[Variable, Variable]) -> dict[int, int]:
         """The bit in `other` of each fact that is one there too, under other names."""
         rename = Substitution(names).apply
-        renamed = ((at, rename(self.members[at])) for at in self.about(names.keys()))
-        return {at: other.bit[fact] for at, fact in renamed if fact in other.bit}
+        renamed = ((bit, rename(self.members[bit])) for bit in self.about(names.keys()))
+        return {bit: other.bit[fact] for bit, fact in renamed if fact in other.bit}
 
 
 def _operands(fact: Expression) -> Sequence[Variable]:
@@ -90,21 +92,27 @@ def fact_indexes(network: Network, framework: BitVectorFramework) -> dict[str, F
     own: dict[str, list[Expression]] = {}
     outer: dict[str, dict[Expression, None]] = {name: {} for name in network.views}
     for name in network.views:
-        found = [at for block in program.procedures[name].blocks for at in evaluated(block)]
-        own[name] = [fact for at in (*network.variables[name], *found) for fact in facts_in(at)]
+        expressions = [
+            term for block in program.procedures[name].blocks for term in evaluated(block)
+        ]
+        own[name] = [
+            fact for term in (*network.variables[name], *expressions) for fact in facts_in(term)
+        ]
 
     def gathered(name: str) -> dict[Expression, None]:
         follows = frozenset(network.variables[name]).issuperset
         facts = dict.fromkeys(own[name])
         for callee in program.call_graph.callees(name):
             fresh = [fact for fact in outer.get(callee, ()) if fact not in facts]
-            facts.update((at, None) for at in fresh if follows(variables_read(at)))
+            facts.update((fact, None) for fact in fresh if follows(variables_read(fact)))
         return facts
 
     def update(name: str) -> bool:
         known = len(outer[name])
         for fact in gathered(name):
-            if isinstance(fact, Operation) and all(at.owner != name for at in variables_read(fact)):
+            if isinstance(fact, Operation) and all(
+                variable.owner != name for variable in variables_read(fact)
+            ):
                 outer[name][fact] = None
         return len(outer[name]) != known
 

@@ -22,32 +22,33 @@ class Lengths:
         self._known: dict[tuple[str, Variable], list[Variable]] = {}
 
     def __call__(self, name: str, vector: Variable) -> list[Variable]:
-        if (name, vector) not in self._known:
-            nest = self._nests.of(name)
+        key, nest = (name, vector), self._nests.of(name)
+        if key not in self._known:
             is_vector = vector.owner == name and [axis.lower for axis in vector.shape] == [1]
+            scalars = [one for one in nest.procedure.formals if one in nest.scalars]
             is_recursive = name in self._nests.program.call_graph.callees(name)
-            if not (nest.is_walkable and is_vector and is_recursive):
-                return []
+            trials = [[one] for one in scalars] if is_recursive else [[]]
             proved: list[Variable] = []
-            for length in filter(nest.scalars.__contains__, nest.procedure.formals):
-                provisionally(
-                    [(self._known, (name, vector), [length])],
-                    partial(self._try, name, vector, length, proved),
-                )
-            self._known[name, vector] = proved
-        return self._known[name, vector]
+            for assumed in trials if is_vector and nest.is_walkable else ():
+                attempt = partial(self._prove, name, vector, assumed or scalars, proved)
+                provisionally([(self._known, key, assumed)], attempt)
+            self._known[key] = proved
+        return self._known[key]
 
-    def _try(self, name: str, vector: Variable, length: Variable, proved: list[Variable]) -> None:
+    def _prove(
+        self, name: str, vector: Variable, lengths: list[Variable], proved: list[Variable]
+    ) -> None:
         symbols = Symbols()
-        frame, walk = (
-            Activation(symbols, self._nests.of(name), frozenset()),
-            Walk(self._nests, symbols, _BUDGET, lengths=self),
-        )
+        frame = Activation(symbols, self._nests.of(name), frozenset())
         frame.watched[vector] = [(vector, ())]
-        walk.run(frame, Inequalities(symbols).plus(last := frame.entry(length)))
-        subscripts = ((touch.location.path[1:2], touch.moment.facts) for touch in walk.log.touches)
-        if all(
-            path and isinstance(path[0], Polynomial) and facts.proves(last - path[0])
-            for path, facts in subscripts
-        ):
-            proved.append(length)
+        walk = Walk(self._nests, symbols, _BUDGET, lengths=self)
+        walk.run(frame, Inequalities(symbols).plus(*map(frame.entry, self._known[name, vector])))
+        subscripts = [(touch.location.path[1:2], touch.moment.facts) for touch in walk.log.touches]
+        for length in lengths:
+            if all(
+                path
+                and isinstance(path[0], Polynomial)
+                and facts.proves(frame.entry(length) - path[0])
+                for path, facts in subscripts
+            ):
+                proved.append(length)

@@ -232,7 +232,9 @@ class ProcedureBuilder:
         with terms.blaming(self._draft, label, position):
             given = tuple(a if a is None else terms.expression(a) for a in listed(arguments))
             fields = {"arguments": given, "through": through and terms.name(through)}
-            handlers = [(name, at) for name, to in (exits or {}).items() for at in _targets(to)]
+            handlers = [
+                (name, target) for name, to in (exits or {}).items() for target in _targets(to)
+            ]
             callees = [terms.procedure(name) for name in listed(callee)]
             self._add(Statement(Call, fields, _targets(to), handlers, callees), label, position)
 

@@ -188,7 +188,7 @@ def to_networkx(source: Procedure | Program) -> Graph | dict[str, Graph]:
         named += (variable for _, variable in source.synonyms)
         globals = tuple(dict.fromkeys(variable for variable in named if variable.owner is None))
         return _graph(source, globals=globals, externs=_procedures_named(source))
-    mentioned = dict.fromkeys(name for found in source for name in _procedures_named(found))
+    mentioned = dict.fromkeys(name for graph in source for name in _procedures_named(graph))
     externs = tuple(name for name in mentioned if name not in source)
     shared = {"globals": source.globals, "global_overlaps": source.overlaps, "externs": externs}
     return {procedure.name: _graph(procedure, **shared) for procedure in source}

@@ -141,7 +141,7 @@ class _Names:
                     fields |= primitive_fields(*effects)
                 elif statement.kind is Call:
                     fields["callees"] = tuple(map(self._procedure, statement.callees))
-                    fields["exits"] = [(name, destination(at)) for name, at in statement.exits]
+                    fields["exits"] = [(name, destination(to)) for name, to in statement.exits]
                 to = [destination(target) for target in statement.targets]
             except InputError as error:
                 if error.position.line:

@@ -66,7 +66,7 @@ def check(
     from aliasflow.report.sources import SourceFiles
 
     with progress("checking") as on_progress:
-        found = checks.check(
+        reported = checks.check(
             analysis,
             select=select,
             ignore=ignore,
@@ -75,7 +75,7 @@ def check(
             progress=on_progress,
         )
     files = SourceFiles()
-    findings = files.unsilenced(found)
+    findings = files.unsilenced(reported)
     warn(files.warnings)
     if output_format == "json":
         write_json({"findings": [finding_json(finding) for finding in findings]})
@@ -85,6 +85,6 @@ def check(
         write_lines(map(finding_line, findings))
     else:
         write_lines(line for finding in findings for line in finding_text(finding, files))
-        write_lines([tally_text(findings, len(found) - len(findings))], err=True)
+        write_lines([tally_text(findings, len(reported) - len(findings))], err=True)
     if findings:
         click.get_current_context().exit(_HAS_FINDINGS)

@@ -87,12 +87,12 @@ def effects(
         return
     if len(methods) > 1:
         raise click.UsageError("several methods need --compare")
-    found = side_effects(program, *methods)
-    warn(unsafe_notices(found))
+    effects = side_effects(program, *methods)
+    warn(unsafe_notices(effects))
     if output_format == "json":
-        write_json(effects_json(found, procedures, calls=calls))
+        write_json(effects_json(effects, procedures, calls=calls))
     else:
-        write_lines(effects_text(found, procedures, calls=calls))
+        write_lines(effects_text(effects, procedures, calls=calls))
 
 
 def _compare(

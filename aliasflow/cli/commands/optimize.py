@@ -45,15 +45,18 @@ def optimize(program: Program, budget: int | None, output_format: str) -> None:
     if output_format == "json":
         changes = [
             {
-                "kind": at.kind,
-                "procedure": at.procedure,
-                **place_json(at.position),
-                "message": at.message,
+                "kind": change.kind,
+                "procedure": change.procedure,
+                **place_json(change.position),
+                "message": change.message,
             }
-            for at in result.changes
+            for change in result.changes
         ]
         write_json({"flow": dump(result.program), "changes": changes})
     else:
         write_lines([dump(result.program)])
-        lines = (diagnostic(at.procedure, at.message, at.position) for at in result.changes)
+        lines = (
+            diagnostic(change.procedure, change.message, change.position)
+            for change in result.changes
+        )
         write_lines(lines, err=True)

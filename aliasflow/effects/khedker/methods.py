@@ -18,8 +18,8 @@ def _answers(program: Program, *, flow_sensitive: bool) -> Answers:
             summaries.of(wanted, procedure, call)
             for wanted in (Property.MAY_KILL, Property.MAY_USE, Property.MUST_KILL)
         )
-        for found in (mod, use):
-            found += aliases.other_names(procedure, found)
+        for table in (mod, use):
+            table += aliases.other_names(procedure, table)
         return Sets(mod, use, must_define)
 
     return Answers(sets, sets)

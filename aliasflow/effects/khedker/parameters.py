@@ -83,11 +83,13 @@ def pva(
         node: int, known: frozenset[Represents]
     ) -> list[tuple[int, frozenset[Represents]]]:
         stands_for: dict[Variable, set[Variable]] = {}
-        for found in known:
-            stands_for.setdefault(found.formal, set()).add(found.variable)
+        for alias in known:
+            stands_for.setdefault(alias.formal, set()).add(alias.variable)
         # DepGen(x) = {x ⇒ z | y = ψ(c, x), y ⇒ z ∈ x}
         dependent = (
-            at._replace(variable=z) for at in constant for z in stands_for.get(at.variable, ())
+            alias._replace(variable=z)
+            for alias in constant
+            for z in stands_for.get(alias.variable, ())
         )
         following = known.union(constant, dependent)
         if on_pass is not None:
@@ -96,7 +98,9 @@ def pva(
 
     solution = solve({0: frozenset[Represents]()}, every_call, or_)[0]
     place = {at[:3]: index for index, at in enumerate(constant)}
-    return tuple(sorted(solution, key=lambda at: (place[at[:3]], at.variable.qualified_name)))
+    return tuple(
+        sorted(solution, key=lambda alias: (place[alias[:3]], alias.variable.qualified_name))
+    )
 
 
 def binding_graph(program: Program) -> nx.DiGraph[Variable]:
@@ -134,9 +138,9 @@ class ParameterAliases:
 
     def vpa(self, procedure: str, variable: str | Variable) -> tuple[Variable, ...]:
         """The formals of a procedure that count as modified, or used, whenever the variable is."""
-        found = self.program[procedure]
-        formals = self.table(found).get(self.program.scope(found)[variable], ())
-        return tuple([formal for formal in found.formals if formal in formals])
+        chosen = self.program[procedure]
+        formals = self.table(chosen).get(self.program.scope(chosen)[variable], ())
+        return tuple([formal for formal in chosen.formals if formal in formals])
 
     def table(self, procedure: Procedure) -> Mapping[Variable, set[Variable]]:
         """VPA of every variable for which it is not empty."""
@@ -157,20 +161,20 @@ class ParameterAliases:
         VPA holds only formals. This adds the globals that they may stand for.
         """
         given, table = set(variables), self.table(procedure)
-        found = {y for x in table.keys() & given for y in table[x]}
+        sharing = {y for x in table.keys() & given for y in table[x]}
         for x in given.intersection(procedure.formals):
-            found.update(y for y in self._stands_for.get(x, ()) if y.owner is None)
+            sharing.update(y for y in self._stands_for.get(x, ()) if y.owner is None)
         if procedure.name in self._past_the_book:
             overlaps = self.program.scope(procedure).overlaps
             overlapping = {y for x in overlaps.keys() & given for y in overlaps[x]}
-            found |= overlapping
+            sharing |= overlapping
             # Every other pair has a reference formal in it, and those are few.
             for x, aliases in self._shared_with_formals(procedure).items():
                 if x in given or x in overlapping:
-                    found |= aliases
+                    sharing |= aliases
                 elif not aliases.isdisjoint(given):
-                    found.update([x, *overlaps.get(x, ())])
-        return found
+                    sharing.update([x, *overlaps.get(x, ())])
+        return sharing
 
     def _find_shared(self, procedure: Procedure) -> dict[Variable, set[Variable]]:
         formals = (x for host in self.program.scope(procedure).chain for x in host.formals)
@@ -205,7 +209,11 @@ class ParameterAliases:
     def _past_the_book(self) -> frozenset[str]:
         """Where nesting, local aliasing or an outside caller may make aliases that VPA misses."""
         program = self.program
-        starts = [at.name for at in program if at.parent or at.overlaps or program.overlaps]
+        starts = [
+            procedure.name
+            for procedure in program
+            if procedure.parent or procedure.overlaps or program.overlaps
+        ]
         starts += [str(formal.owner) for formal in passed_by_outside_code(program)]
         return frozenset(closure(starts, program.call_graph.callees))
 
@@ -219,7 +227,11 @@ def _paths(program: Program) -> dict[Variable, set[Variable]]:
     graph, calls = binding_graph(program), program.call_graph
     row = {variable: index for index, variable in enumerate(graph)}
     # Only recursion leads from a formal to another of its procedure, so no other needs a column.
-    ends = [at for at in row if not at.owner or calls.components[calls.rank[at.owner]].recursive]
+    ends = [
+        variable
+        for variable in row
+        if not variable.owner or calls.components[calls.rank[variable.owner]].recursive
+    ]
     column = {variable: index for index, variable in enumerate(ends)}
     edges = Relation.of(([column[y] for y in graph[x] if y in column] for x in row), len(ends))
     paths = algorithm_1([[row[y] for y in graph[x]] for x in row], edges)

@@ -56,8 +56,12 @@ class Vectors:
         self._declared: dict[str, list[Variable]] = {}
         for procedure in program:
             chain = reversed(program.scope(procedure).chain)
-            declared = self._declared[procedure.name] = [x for at in chain for x in at.variables]
-            self._column.update((x, at) for at, x in enumerate(declared, len(program.globals)))
+            declared = self._declared[procedure.name] = [
+                x for host in chain for x in host.variables
+            ]
+            self._column.update(
+                (x, column) for column, x in enumerate(declared, len(program.globals))
+            )
 
     def of(self, procedure: Procedure, variables: Iterable[Variable] = ()) -> bitarray:
         """Some variables as a vector."""
@@ -68,7 +72,10 @@ class Vectors:
         """The variables of a vector."""
         outermost, declared = self.program.globals, self._declared[procedure.name]
         count = len(outermost)
-        return [outermost[at] if at < count else declared[at - count] for at in vector.search(1)]
+        return [
+            outermost[column] if column < count else declared[column - count]
+            for column in vector.search(1)
+        ]
 
     def outliving(self, procedure: Procedure) -> bitarray:
         """All that a caller can see a procedure change: not its locals, nor its value formals."""
@@ -105,8 +112,8 @@ class Vectors:
         for name in program.callees(call):
             if name not in program:
                 ways.append(self.of(caller) if wanted.must else self._exposed(caller, call))
-            elif (found := summary_of(name).get(exit)) is not None:
-                ways.append(self._carried(wanted, caller, call, program.procedures[name], found))
+            elif (summary := summary_of(name).get(exit)) is not None:
+                ways.append(self._carried(wanted, caller, call, program.procedures[name], summary))
         vector = reduce(wanted.meet, ways)
         if not wanted.must:
             vector |= self.of(caller, self._closures.reached(caller, call, affected))
@@ -114,16 +121,18 @@ class Vectors:
 
     # (8.6)  MayKill(c) = MayKill^G ∪ {ψ(c, x) | x ∈ MayKill^F}, and likewise for the other three
     def _carried(
-        self, wanted: Property, caller: Procedure, call: Call, callee: Procedure, found: bitarray
+        self, wanted: Property, caller: Procedure, call: Call, callee: Procedure, summary: bitarray
     ) -> bitarray:
         binding = bind(self.program, call, callee)
         actuals = list(binding.copied) if wanted.of_uses else []
         # To kill a part is not certainly to kill the whole.
         for bound in [binding.whole] + [binding.parts] * (wanted is not Property.MUST_KILL):
-            actuals += [y for y in bound if any(found[self._column[x]] for x in bound[y])]
+            actuals += [y for y in bound if any(summary[self._column[x]] for x in bound[y])]
         vector = self.of(caller, actuals)
-        shared = len(found) - len(callee.variables) if binding.hosts else len(self.program.globals)
-        vector[:shared] |= found[:shared]
+        shared = (
+            len(summary) - len(callee.variables) if binding.hosts else len(self.program.globals)
+        )
+        vector[:shared] |= summary[:shared]
         return vector
 
     def _exposed(self, caller: Procedure, call: Call) -> bitarray:

@@ -115,7 +115,9 @@ def uses(
     outs = {}
     for node in ins:
         onward = [empty if isinstance(to, Exit) else ins.get(to) for _, to in graph[node]]
-        outs[node] = reduce(wanted.meet, [at for at in onward if at is not None] or [empty])
+        outs[node] = reduce(
+            wanted.meet, [vector for vector in onward if vector is not None] or [empty]
+        )
     return NodeValues(ins, outs, {})
 
 

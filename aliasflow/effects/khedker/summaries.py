@@ -168,9 +168,9 @@ class Summaries:
             overlaps = self.program.scope(procedure).overlaps
             own = {x: overlaps[x] for x in procedure.variables if x in overlaps}
             # (8.5)  MayKill = Kill ∪ ⋃ MayKill(c) ∪ {y | y ∈ VPA(x), x ∈ MayKill}
-            found = self._vectors.members(
+            variables = self._vectors.members(
                 procedure, vector & self._vectors.of(procedure, {*vpa, *own})
             )
-            found = closure(found, lambda x: [*vpa.get(x, ()), *own.get(x, ())])
-            vector = vector | self._vectors.of(procedure, found)
+            variables = closure(variables, lambda x: [*vpa.get(x, ()), *own.get(x, ())])
+            vector = vector | self._vectors.of(procedure, variables)
         return vector & self._vectors.outliving(procedure)

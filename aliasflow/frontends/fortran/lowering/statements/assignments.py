@@ -122,8 +122,8 @@ def _is_name(value: Value) -> bool:
 
 def _is_stored(value: Value) -> bool:
     """Whether a value is a variable or a part, and not a constructor or a function's result."""
-    found = value.expression
-    return isinstance(found, Variable | Part) and base_of(found).role is not Role.TEMPORARY
+    reference = value.expression
+    return isinstance(reference, Variable | Part) and base_of(reference).role is not Role.TEMPORARY
 
 
 def pointer_assignment(body: Emitter, statement: PointerAssignment) -> None:

@@ -1,6 +1,7 @@
 """Constructs. Each is a generator, which is sent its own clauses and then its END."""
 
 from collections.abc import Callable, Generator, Mapping
+from itertools import chain
 from typing import TypeAlias
 
 from aliasflow.cfg import NEXT, Expression, Mark, Operation, Part, Section, Variable
@@ -79,7 +80,10 @@ def _do(body: Emitter, begin: Begin) -> Handler:
     if not isinstance(counter, Variable | Part):
         misread(body, begin.operands, "a DO needs a variable")
         counter = body.routine.temporary()
-    first, last, step = [*(evaluate(body, at) for at in begin.operands[1:]), Value(1, INTEGER)][:3]
+    first, last, step = [
+        *(evaluate(body, bound) for bound in begin.operands[1:]),
+        Value(1, INTEGER),
+    ][:3]
     body.flush([first.expression, last.expression, step.expression])
     last, step = _held(body, last), _held(body, step)
     body.assign(counter, converted(first, index.type), implicit=True)
@@ -196,9 +200,10 @@ def _matches(body: Emitter, selector: Value, clause: Clause) -> Expression:
     for case in clause.operands:
         lower, upper = case[:2] if isinstance(case, Triplet) else (case, case)
         low, high = (
-            chosen if at is None else evaluate(body, at).expression for at in (lower, upper)
+            chosen if bound is None else evaluate(body, bound).expression
+            for bound in (lower, upper)
         )
-        if not all(at is chosen or isinstance(at, int) for at in (low, high)):
+        if not all(bound is chosen or isinstance(bound, int) for bound in (low, high)):
             return NOTHING
         above, below = Operation("<=", (low, chosen)), Operation("<=", (chosen, high))
         if not isinstance(case, Triplet):
@@ -223,9 +228,15 @@ def _refined(scope: ScopingUnit, selector: Value, guard: Clause) -> Value:
 
 def _associate(body: Emitter, begin: Begin) -> Handler:
     bound = {
-        at.name: _associated(body, at.value) for at in begin.operands if isinstance(at, Keyword)
+        operand.name: _associated(body, operand.value)
+        for operand in begin.operands
+        if isinstance(operand, Keyword)
     }
-    body.primitive(evaluate(body, at).expression for at in begin.operands if isinstance(at, Unread))
+    body.primitive(
+        evaluate(body, operand).expression
+        for operand in begin.operands
+        if isinstance(operand, Unread)
+    )
     with body.inner_scope() as scope:
         scope.symbols.update(bound)
         for name, value in bound.items():
@@ -240,7 +251,7 @@ def _associated(body: Emitter, selector: Syntax) -> Value:
     reference = value.expression
     if isinstance(reference, Part):
         selectors = tuple(_pinned(body, selector) for selector in reference.selectors)
-        sectioned = any(isinstance(at, Section) for found in selectors for at in found)
+        sectioned = any(isinstance(item, Section) for item in chain(*selectors))
         value = value._replace(
             expression=Part(reference.variable, selectors), vague=value.vague or sectioned
         )
@@ -256,7 +267,12 @@ def _pinned(body: Emitter, selector: Selector) -> Selector:
     if isinstance(selector, str):
         return selector
     return tuple(
-        Section(*(None if at is None else pin(at) for at in (item.lower, item.upper, item.step)))
+        Section(
+            *(
+                None if bound is None else pin(bound)
+                for bound in (item.lower, item.upper, item.step)
+            )
+        )
         if isinstance(item, Section)
         else pin(item)
         for item in selector

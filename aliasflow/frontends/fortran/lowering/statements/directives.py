@@ -141,13 +141,17 @@ class Regions:
             killed = {
                 one for block in inside if not isinstance(block, Call) for one in block.defines
             }
-            named = {at for block in inside for at in variables_named(block)}
+            named = {variable for block in inside for variable in variables_named(block)}
             undone = written | (named if region.copies_all else region.copies)
             changed[region.first : end] = [without_kills(block, undone) for block in inside]
             self._note_outer(killed | region.copies)
         if self._is_orphaned:
-            named = {at for block in changed for at in variables_named(block)}
-            shared = {at for at in named if at.by_reference or at.owner != self._body.routine.name}
+            named = {variable for block in changed for variable in variables_named(block)}
+            shared = {
+                variable
+                for variable in named
+                if variable.by_reference or variable.owner != self._body.routine.name
+            }
             changed = [without_kills(block, shared) for block in changed]
         return tuple(changed)
 
@@ -155,17 +159,22 @@ class Regions:
         """A callee that kills one of these by name may leave the thread's own copy alone."""
         routine = self._body.routine
         self._body.translation.never_killed.update(
-            at for at in variables if at.owner != routine.name or routine.scope.unit.contained
+            variable
+            for variable in variables
+            if variable.owner != routine.name or routine.scope.unit.contained
         )
 
     def _begin(self, directive: Directive, loop_depth: int | None) -> None:
         body, name = self._body, directive.name
         defaults = [
-            at for clause, items in directive.clauses if clause.endswith("default") for at in items
+            item
+            for clause, items in directive.clauses
+            if clause.endswith("default")
+            for item in items
         ]
         shares = directive.sentinel == "omp" and bool(_SHARES_BY_DEFAULT.match(name))
         shares &= name.startswith("parallel") or bool(self._open)
-        copies_all = not shares or any(at not in ("none", "shared") for at in defaults)
+        copies_all = not shares or any(word not in ("none", "shared") for word in defaults)
         region = _Region(directive.sentinel + name, len(body.code), loop_depth, copies_all)
         self._open.append(region)
         body.code.place(region.top)
@@ -182,7 +191,7 @@ class Regions:
         body, combined = self._body, list[Variable]()
         for clause, items in directive.clauses:
             reads = not _NOT_READING.search(clause) and not any(
-                at in items[:-1] for at in _NOT_SENT
+                word in items[:-1] for word in _NOT_SENT
             )
             for value in self._values(items, reads=reads):
                 body.reads += [body.target(value).expression] if reads else locators(value)
@@ -211,7 +220,7 @@ class Regions:
         for item in items:
             if isinstance(item, str):
                 for name in body.scope.unit.with_common_members([item]):
-                    yield from (at for at in meanings(body, name) if at.type != PROCEDURE)
+                    yield from (value for value in meanings(body, name) if value.type != PROCEDURE)
             elif reads or isinstance(body.find(root_name(item) or ""), Value):
                 yield place(body, item)
 

@@ -30,7 +30,9 @@ def jump(body: Emitter, statement: Goto) -> None:
 
 def leave(body: Emitter, statement: Leave) -> None:
     """Lay down an EXIT or a CYCLE."""
-    construct = next(at for at in reversed(body.constructs) if leaves(statement, at.begin))
+    construct = next(
+        around for around in reversed(body.constructs) if leaves(statement, around.begin)
+    )
     _leave_scopes(body, construct.scope)
     body.primitive(to=(construct.exit if statement.kind == "exit" else construct.cycle,))
 

@@ -66,11 +66,18 @@ def _known_targets(scope: ScopingUnit, pointers: set[str]) -> dict[str, dict[Var
     if any(isinstance(statement, ProgramUnit) for statement in statements):
         return {}
     unknown = {name for statement in statements for name in _may_rebind(scope, statement)}
-    if any(_has_pointer_dummy(found.callee) for found in specifics(scope, ASSIGNMENT, ())):
-        unknown.update(at.target for at in statements if isinstance(at, Assignment))
+    if any(_has_pointer_dummy(known.callee) for known in specifics(scope, ASSIGNMENT, ())):
+        unknown.update(
+            statement.target for statement in statements if isinstance(statement, Assignment)
+        )
     begins = [statement for statement in statements if isinstance(statement, Begin)]
-    shadowed = {at.name for begin in begins for at in begin.operands if isinstance(at, Keyword)}
-    found: dict[str, dict[Variable, bool]] = {}
+    shadowed = {
+        operand.name
+        for begin in begins
+        for operand in begin.operands
+        if isinstance(operand, Keyword)
+    }
+    known: dict[str, dict[Variable, bool]] = {}
     for statement in statements:
         if not isinstance(statement, PointerAssignment) or not _is_name(statement.pointer):
             continue
@@ -78,11 +85,11 @@ def _known_targets(scope: ScopingUnit, pointers: set[str]) -> dict[str, dict[Var
         target = None if source in shadowed else _plain_target(scope, statement.target)
         if target is not None:
             whole = statement.pointer == name and _is_all_of(scope, statement.target)
-            targets = found.setdefault(name, {})
+            targets = known.setdefault(name, {})
             targets[target] = targets.get(target, True) and whole
         elif source != "null" or not isinstance(scope.find(source), Intrinsic | None):
             unknown.add(name)
-    return {name: found[name] for name in found if name in pointers and name not in unknown}
+    return {name: known[name] for name in known if name in pointers and name not in unknown}
 
 
 def _is_name(syntax: Syntax) -> bool:
@@ -112,7 +119,10 @@ def _may_rebind(scope: ScopingUnit, statement: object) -> Iterator[object]:
         elif isinstance(node, Action) and node.keyword == "allocate":
             yield from map(root_name, node.specifiers)
         elif isinstance(node, Apply) and _may_take_pointers(scope, node.base):
-            yield from (at.value if isinstance(at, Keyword) else at for at in node.arguments)
+            yield from (
+                argument.value if isinstance(argument, Keyword) else argument
+                for argument in node.arguments
+            )
 
 
 def _may_take_pointers(scope: ScopingUnit, callee: Syntax) -> bool:
@@ -130,4 +140,4 @@ def _may_take_pointers(scope: ScopingUnit, callee: Syntax) -> bool:
 def _has_pointer_dummy(callee: Callee) -> bool:
     if (routine := interface_of(callee)) is None:
         return isinstance(callee, External) and callee.result is ANY_TYPE
-    return any("pointer" in routine.scope.entities[at].attributes for at in routine.dummies)
+    return any("pointer" in routine.scope.entities[dummy].attributes for dummy in routine.dummies)

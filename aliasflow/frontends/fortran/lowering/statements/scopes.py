@@ -45,7 +45,7 @@ def enter_scope(body: Emitter) -> None:
     # Old code counts on the arguments of other entries to keep what an earlier call gave them.
     headers = (scope.unit.header, *(header for _, header in scope.unit.entries))
     kept = {name for header in headers for name in header.dummies} & others
-    fresh, reset = [at for name in sorted(kept) if (at := body.routine.locals.get(name))], []
+    fresh, reset = [local for name in sorted(kept) if (local := body.routine.locals.get(name))], []
     for variable, value in _new_objects(scope):
         derived = value.type.derived
         has_default = value.type.base == "derived" and (derived is None or derived.initialised)
@@ -71,7 +71,7 @@ def leave_scope(body: Emitter, scope: ScopingUnit) -> None:
 def finalize_results(body: Emitter) -> None:
     """On a jump: finalize the results of functions, in this statement and in those around it."""
     results, body.results = body.results, []
-    for result in (*results, *(at for around in body.constructs for at in around.results)):
+    for result in (*results, *(held for around in body.constructs for held in around.results)):
         call_hidden(body, FINAL, result)
     body.results = results
 

@@ -208,8 +208,10 @@ def _action(body: Emitter, statement: object) -> None:
 def _call(body: Emitter, call: Apply) -> None:
     top, done = Mark(), Mark()
     body.code.place(top)
-    exits = [body.marks[at.label] for at in call.arguments if type(at) is Star]
-    actuals = actuals_of(body, (at for at in call.arguments if type(at) is not Star))
+    exits = [body.marks[argument.label] for argument in call.arguments if type(argument) is Star]
+    actuals = actuals_of(
+        body, (argument for argument in call.arguments if type(argument) is not Star)
+    )
     if isinstance(call.base, str):
         symbol = body.find(call.base)
         candidates, fallback = named_callees(body, call.base, symbol, actuals)
@@ -231,9 +233,12 @@ def _call(body: Emitter, call: Apply) -> None:
         body.flush()
         return
     body.call(subroutine_step(body, candidates, exits))
-    passed = filter(None, (variable_of(at.value) for found in candidates for at in found.actuals))
+    passed = filter(
+        None,
+        (variable_of(actual.value) for candidate in candidates for actual in candidate.actuals),
+    )
     if any(map(is_elemental_on_arrays, candidates)) and any(
-        may_be_aliased(body, at) for at in passed
+        may_be_aliased(body, variable) for variable in passed
     ):
         repeat(body, top)
     body.code.place(done)
