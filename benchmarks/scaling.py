@@ -57,7 +57,7 @@ def components(size: int) -> Iterator[str]:
 
 def loop_depth(size: int) -> Iterator[str]:
     yield "subroutine p(x, y)\nreal x(9), y(9)"
-    for _ in range(300 if size > 1 else 0):
+    for _ in range(200 if size > 1 else 0):
         yield from (f"do i{level} = 1, 9\nx(i{level}) = y(i{level})" for level in range(size))
         yield from ["end do"] * size
     yield "end"
