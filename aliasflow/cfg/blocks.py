@@ -79,6 +79,11 @@ class Primitive:
     elementwise: bool = False
     """It stands for the later turns of the elementwise assignment before it, and for no more."""
 
+    @property
+    def references(self) -> tuple[tuple[Reference, ...], ...]:
+        """The variables and parts that it uses, defines and may define, as it names them."""
+        return self.parts or (self.uses, self.defines, self.may_define)
+
 
 def primitive_fields(*effects: Iterable[Reference]) -> dict[str, Any]:
     """The fields of a primitive that uses, defines and may define some variables or parts."""
@@ -235,7 +240,7 @@ def references_written(block: Block) -> tuple[Reference, ...]:
     (<global g>,)
     """
     if isinstance(block, Primitive):
-        _, defines, may_define = block.parts or ((), block.defines, block.may_define)
+        _, defines, may_define = block.references
         return (*defines, *map(somewhere_in, may_define))
     return (block.destination,) if isinstance(block, Assign) else ()
 

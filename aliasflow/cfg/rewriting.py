@@ -62,9 +62,7 @@ class Substitution:
                 )
         return replace(
             block,
-            **primitive_fields(
-                *apply(block.parts or (block.uses, block.defines, block.may_define))
-            ),
+            **primitive_fields(*apply(block.references)),
         )
 
     def apply(self, node: _Node) -> _Node:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from aliasflow.cfg import Call, Expression, Part, Procedure, Program, Reference, Variable
+from aliasflow.cfg import Call, Expression, Part, Procedure, Program, Reference, Scope, Variable
 from aliasflow.cfg.expressions import base_of
 from aliasflow.cfg.variables import types_agree
 from aliasflow.conditions.algebra import is_global
@@ -48,6 +48,17 @@ class Binding(NamedTuple):
         """All the callee's names for the whole of a variable of the caller."""
         formals = self.whole.get(variable, ())
         return (*formals, variable) if is_global(variable, self.hosts) else formals
+
+    def maybe_aliased(self, caller: Scope, aliased: Container[Variable]) -> frozenset[Variable]:
+        """The formals that may have another name, given the caller's own `aliased` formals."""
+        return frozenset(
+            formal
+            for formal, actual in self.actuals.items()
+            if len(self.all_names(actual)) > 1
+            or actual.owner != caller.chain[0].name
+            or actual in aliased
+            or actual in caller.overlaps
+        )
 
     def all_names(self, variable: Variable) -> tuple[Variable, ...]:
         """The same, with its names for parts of the variable."""

@@ -71,19 +71,10 @@ class Feasibility:
     def _aliases_in(
         self, context: CallContext, binding: Binding
     ) -> frozenset[tuple[Variable, None, bool]]:
-        shared = {variable for variable, _, _ in context.aliases}
-        overlaps = self._source.program.scope(
-            self._source.program.procedures[context.name]
-        ).overlaps
-        return frozenset(
-            (formal, None, False)
-            for formal, actual in binding.actuals.items()
-            if len(binding.all_names(actual)) > 1
-            or actual.owner != context.name
-            or actual in shared
-            or actual in overlaps
-            or self._source.mod_refs.closures.exist
-        )
+        program, shared = self._source.program, {variable for variable, _, _ in context.aliases}
+        aliased = binding.maybe_aliased(program.scope(program.procedures[context.name]), shared)
+        formals = binding.actuals if self._source.mod_refs.closures.exist else aliased
+        return frozenset((formal, None, False) for formal in formals)
 
     def _find_trackable(self, name: str) -> frozenset[Variable]:
         """A string counts, since a front end may give one character its code."""

@@ -163,8 +163,7 @@ class _Machine:
         return target
 
     def _primitive(self, block: Primitive) -> None:
-        lists = block.parts or (block.uses, block.defines, block.may_define)
-        uses, defines, may_define = ([_runnable(one) for one in some] for some in lists)
+        uses, defines, may_define = ([_runnable(one) for one in some] for some in block.references)
         for reference in uses:
             self._output.append(self._number(reference))
             self._observer.output(self._output[-1])

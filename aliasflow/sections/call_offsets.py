@@ -14,7 +14,7 @@ from aliasflow.cfg import Variable
 from aliasflow.conditions import Binding
 from aliasflow.conditions.polynomials import Polynomial
 from aliasflow.dataflow.mod_ref import Access
-from aliasflow.sections.dependence import MOST_PAIRS, Dependences, gaps_between
+from aliasflow.sections.dependence import MOST_PAIRS, Dependences, gaps_between, stays_open
 from aliasflow.sections.frames import Activation, State
 from aliasflow.sections.inequalities import Inequalities
 from aliasflow.sections.lengths import Lengths
@@ -117,11 +117,13 @@ class _AtCall:
     def stays_out_of(self, name: Variable, other: Variable) -> bool:
         """Whether one name's accesses all miss the storage from the other's first element on."""
         own, region = self._region(name), self._region(other)
+        if _are_apart(own, region):
+            return True
         if self._begins_within(own, region):
             return False
         touches, is_complete = self._seen.get(name, ([], False))
-        if _are_apart(own, region) or not all(_are_apart(touch, region) for touch in touches):
-            return _are_apart(own, region)
+        if not all(_are_apart(touch, region) for touch in touches):
+            return False
         if is_complete:
             return True
         walk, callee = self._entered(_BUDGET_FOR_ONE, name)
@@ -167,7 +169,7 @@ class _AtCall:
             for gap in gaps
             if gap
         )
-        return not _are_apart(own, region) and all(map(self._state.facts.proves, starts))
+        return all(map(self._state.facts.proves, starts))
 
     def _begin_together(self, first: Variable, second: Variable) -> bool:
         one, other = (self.binding.arguments.get(name, name) for name in (first, second))
@@ -194,4 +196,4 @@ class _AtCall:
 def _are_apart(first: Touch, second: Touch) -> bool:
     facts = first.moment.facts.together(second.moment.facts)
     gaps = gaps_between(first.location.path, second.location.path)
-    return any(gap is None or facts.is_nonzero(gap) for gap in gaps)
+    return stays_open(gaps, facts)

@@ -1,6 +1,6 @@
 """Whether two accesses can meet in one element, and whether they can in a given order."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import product, takewhile
 
@@ -77,7 +77,7 @@ class Dependences:
     def _meet_within(self, first: Touch, second: Touch, enclosures: Sequence[Enclosure]) -> bool:
         loop = next((one for one in enclosures if one.repeats), None)
         facts, gaps = self._compared(first, second, loop)
-        if any(gap is None or facts.is_nonzero(gap) for gap in gaps):
+        if stays_open(gaps, facts):
             return False
         # The two may lie on paths whose tests contradict each other.
         own, other = self._renamed_facts(first.moment.facts, loop), second.moment.facts
@@ -142,6 +142,11 @@ def gaps_between(
             if isinstance(one, str) and isinstance(other, str):
                 yield None
             return
+
+
+def stays_open(gaps: Iterable[Polynomial | None], facts: Inequalities) -> bool:
+    """Whether some gap between two paths certainly does not close, so that they never meet."""
+    return any(gap is None or facts.is_nonzero(gap) for gap in gaps)
 
 
 def _around(first: Touch, second: Touch) -> list[Enclosure]:

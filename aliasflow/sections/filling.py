@@ -9,7 +9,7 @@ from aliasflow.cfg import Place, Role, Variable
 from aliasflow.conditions.polynomials import constant
 from aliasflow.dataflow.mod_ref import Access
 from aliasflow.sections.boxes import Box, Extent, added, box_of, since
-from aliasflow.sections.dependence import gaps_between
+from aliasflow.sections.dependence import gaps_between, stays_open
 from aliasflow.sections.frames import Activation
 from aliasflow.sections.inequalities import Inequalities
 from aliasflow.sections.loops import Nests
@@ -93,7 +93,7 @@ class Filling:
     def _meeting(self, variable: Variable, access: Access, block: int) -> Iterator[Touch]:
         for touch in self._touches.get((variable.whole, access), {}).get(block, ()):
             gaps = gaps_between(touch.location.path, _path_of(variable))
-            if not any(gap is None or touch.moment.facts.is_nonzero(gap) for gap in gaps):
+            if not stays_open(gaps, touch.moment.facts):
                 yield touch
 
     def _since(self, variable: Variable, path: Sequence[Coordinate], moment: Moment) -> int | None:

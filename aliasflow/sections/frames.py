@@ -12,7 +12,7 @@ from aliasflow.cfg.variables import types_agree, types_can_overlap
 from aliasflow.conditions import Binding
 from aliasflow.conditions.overlap import ONE, Span
 from aliasflow.conditions.polynomials import Polynomial, constant
-from aliasflow.dataflow.variable_set import common
+from aliasflow.dataflow.variable_set import NOBODY, common
 from aliasflow.sections.boxes import Written, on_every_path
 from aliasflow.sections.inequalities import Inequalities
 from aliasflow.sections.loops import Changes, LoopNest
@@ -151,14 +151,7 @@ class Activation:
         for variable in common(nest.scalars, self.nest.scalars):
             if binding.shares(variable):
                 given[variable] = self.value(variable, values)
-        shared = frozenset(
-            formal
-            for formal, actual in ({} if trusting else binding.actuals).items()
-            if len(binding.all_names(actual)) > 1
-            or actual.owner != self.procedure.name
-            or actual in self.shared
-            or actual in self.nest.scope.overlaps
-        )
+        shared = NOBODY if trusting else binding.maybe_aliased(self.nest.scope, self.shared)
         callee = Activation(self.symbols, nest, shared, given.get, (*self.trail, (self, block)))
         for formal, argument in binding.arguments.items():
             if (

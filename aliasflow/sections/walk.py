@@ -146,7 +146,7 @@ class Walk:
             state = self.log.block(frame, index, block, state)
         if isinstance(block, Call):
             if not frame.trail:
-                self.at_call[index] = state._replace(values=dict(state.values))
+                self.at_call[index] = state
             yield from self._call(frame, index, block, state)
             return
         arc, values = graph.leaving[index][0], state.values

@@ -138,8 +138,7 @@ class _Writer:
                     names = [f"*{self.name(through)}", *(() if names == [UNKNOWN] else names)]
                 arguments = ", ".join(map(self._argument, block.arguments))
                 return f"call {' | '.join(names)}({arguments})"
-        lists = block.parts or (block.uses, block.defines, block.may_define)
-        effects = zip(("use", "def", "maydef"), lists, strict=True)
+        effects = zip(("use", "def", "maydef"), block.references, strict=True)
         parts = [f"{verb} {', '.join(map(self.expression, of))}" for verb, of in effects if of]
         return " ".join(parts) or "skip"
 

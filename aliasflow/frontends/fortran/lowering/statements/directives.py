@@ -241,7 +241,7 @@ def without_kills(block: Block, variables: Container[Variable]) -> Block:
         case Assign(destination=destination):
             return replace(block, destination=undone(destination))
         case Primitive():
-            uses, defines, may_define = block.parts or (block.uses, block.defines, block.may_define)
+            uses, defines, may_define = block.references
             kept = [item for item in defines if undone(item) is item]
             lost = [item for item in defines if item not in kept]
             return replace(block, **primitive_fields(uses, kept, [*may_define, *lost]))
