@@ -15,9 +15,12 @@ from aliasflow.cfg.blocks import (
     Primitive,
     Target,
     all_targets,
+    asked_about,
     default_label,
+    expressions_of,
     references_read,
     references_written,
+    values_read,
 )
 from aliasflow.cfg.building.builder import Builder, ProcedureBuilder
 from aliasflow.cfg.building.graphs import from_networkx, to_networkx
@@ -31,6 +34,8 @@ from aliasflow.cfg.diagnostics import (
 )
 from aliasflow.cfg.expressions import (
     OPAQUE,
+    SHAPE,
+    UNSEEN_PART,
     Expression,
     Operation,
     Part,
@@ -44,12 +49,12 @@ from aliasflow.cfg.expressions import (
     variables_read,
 )
 from aliasflow.cfg.gc_pause import gc_paused
-from aliasflow.cfg.places import Place, place_in
+from aliasflow.cfg.places import Place, place_in, place_of
 from aliasflow.cfg.procedure import Language, Procedure
 from aliasflow.cfg.program import Program
 from aliasflow.cfg.rewriting import Substitution
 from aliasflow.cfg.scope import Scope
-from aliasflow.cfg.variables import Dimension, Intent, Role, Storage, Variable
+from aliasflow.cfg.variables import Dimension, Intent, Origin, Role, Storage, Variable
 from aliasflow.fixpoint import CallGraph
 
 __all__ = [
@@ -58,8 +63,10 @@ __all__ = [
     "NOWHERE",
     "OPAQUE",
     "RETURN",
+    "SHAPE",
     "STOP",
     "UNKNOWN",
+    "UNSEEN_PART",
     "Assembler",
     "Assign",
     "Block",
@@ -77,6 +84,7 @@ __all__ = [
     "Mark",
     "Notice",
     "Operation",
+    "Origin",
     "Part",
     "Place",
     "Position",
@@ -96,16 +104,20 @@ __all__ = [
     "UnknownNameError",
     "Variable",
     "all_targets",
+    "asked_about",
     "base_of",
     "default_label",
+    "expressions_of",
     "from_networkx",
     "gc_paused",
     "place_in",
+    "place_of",
     "references_read",
     "references_written",
     "subexpressions",
     "subscripts_of",
     "to_networkx",
     "unknown_name",
+    "values_read",
     "variables_read",
 ]

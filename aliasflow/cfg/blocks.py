@@ -13,6 +13,7 @@ from typing import Any, ClassVar, TypeAlias
 
 from aliasflow.cfg.diagnostics import NOWHERE, Position
 from aliasflow.cfg.expressions import (
+    SHAPE,
     Expression,
     Operation,
     Part,
@@ -20,6 +21,7 @@ from aliasflow.cfg.expressions import (
     base_of,
     references_in,
     somewhere_in,
+    subexpressions,
     subscripts_of,
     variables_read,
 )
@@ -78,6 +80,10 @@ class Primitive:
     """If it names parts: all that it uses, defines and may define. See `primitive_fields`."""
     elementwise: bool = False
     """It stands for the later turns of the elementwise assignment before it, and for no more."""
+    unfilled: tuple[Reference, ...] = ()
+    """What has storage afterwards and no value, as after an ALLOCATE. Only findings rely on it."""
+    failed: bool = False
+    """It ends an input that has failed: it defines the status, and may define the items."""
 
     @property
     def references(self) -> tuple[tuple[Reference, ...], ...]:
@@ -118,6 +124,8 @@ class Assign:
     position: Position = NOWHERE
     elementwise: bool = False
     """Each array or section in the value is read only at the element that is being assigned."""
+    blank: bool = False
+    """The value is zero, a blank or a named constant, as in a defensive initialisation."""
     uses: tuple[Variable, ...] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -176,6 +184,8 @@ class Call:
     exits: tuple[tuple[str, Target], ...] = ()
     through: Variable | None = None
     position: Position = NOWHERE
+    given: tuple[str, ...] | None = None
+    """If the source contradicts the callee's formals, the type of each argument that it gives."""
     uses: tuple[Variable, ...] = field(init=False, repr=False, compare=False)
     """What is read before the call, whoever the callee is: subscripts and expression arguments."""
 
@@ -231,6 +241,40 @@ def references_read(block: Block) -> tuple[Reference, ...]:
     if not block.parts:
         return block.uses
     return references_in([*block.parts[0], *_locators(chain(*block.parts[1:]))])
+
+
+def expressions_of(block: Block) -> tuple[Expression, ...]:
+    """The value, the test or the arguments of a block. A primitive has none.
+
+    >>> expressions_of(Call("c1", (RETURN,), ("p",), (1, None)))
+    (1,)
+    """
+    if isinstance(block, Call):
+        return tuple([argument for argument in block.arguments if argument is not None])
+    if isinstance(block, Primitive):
+        return ()
+    return (block.value if isinstance(block, Assign) else block.test,)
+
+
+def asked_about(block: Block, meaning: str) -> list[Variable | None]:
+    """The variables about which a block makes one kind of inquiry, such as `present`.
+
+    >>> asked_about(Branch(1, (1, 2), Operation("?", (), "present", Variable("g"))), "present")
+    [<global g>]
+    """
+    terms = subexpressions(expressions_of(block))
+    return [one.about for one in terms if isinstance(one, Operation) and one.meaning == meaning]
+
+
+def values_read(block: Block) -> tuple[Reference, ...]:
+    """Those of `references_read` that need a value, and not just a shape.
+
+    >>> values_read(Branch("top", ("top", RETURN), Part(Variable("g"), (), SHAPE)))
+    ()
+    """
+    return tuple(
+        [one for one in references_read(block) if type(one) is not Part or one.aspect != SHAPE]
+    )
 
 
 def references_written(block: Block) -> tuple[Reference, ...]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias, cast
 
 from aliasflow.cfg.variables import Variable
@@ -14,6 +14,10 @@ OPAQUE = "?"
 MEANINGS = {"min": 2, "max": 2, "size": 2, "present": 1}
 """Opaque operations that sections and constants see through, and how many terms each takes."""
 INQUIRIES = ("size", "present")
+SHAPE = "shape"
+"""Of a part: the read needs no value in it, as with an inquiry about its bounds or allocation."""
+UNSEEN_PART = "unseen"
+"""Of a part: its declaration is missing, so it may be a pointer that leads out of its variable."""
 _LARGEST_PART = 40
 
 
@@ -33,6 +37,9 @@ class Operation:
     """What an `OPAQUE` operation is known to be, if it is one of `MEANINGS`."""
     about: Variable | None = None
     """For an inquiry, the variable that it is about. That is not read."""
+    formula: int = 0
+    """A number that `OPAQUE` operations share if their source text is the same. It lets a finding
+    take two tests of the same operands to agree. No safe answer rests on it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +71,8 @@ class Part:
 
     variable: Variable
     selectors: tuple[Selector, ...] = ()
+    aspect: str = ""
+    """`SHAPE` or `UNSEEN_PART`. Only findings tell such an access from a plain one."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -149,6 +158,13 @@ def somewhere_in(reference: Reference) -> Part:
         return Part(reference)
     is_vague = reference.selectors[-1:] in ((), ((),))
     return reference if is_vague else Part(reference.variable, (*reference.selectors, ()))
+
+
+def shape_of_reference(expression: Expression) -> Expression:
+    """A read of a variable or a part that needs no value in it. Anything else is left as it is."""
+    if isinstance(expression, Variable):
+        return Part(expression, (), SHAPE)
+    return replace(expression, aspect=SHAPE) if isinstance(expression, Part) else expression
 
 
 def subexpressions(

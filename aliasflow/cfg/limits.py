@@ -3,6 +3,7 @@
 from aliasflow.cfg.diagnostics import NOWHERE, InputError, Position
 
 FILE_BYTES = 64 * 2**20
+SETTINGS_BYTES = 2**20
 INCLUDE_DEPTH = 32
 # Statements within statements, routines within routines, operations within operations. Code that
 # recurses over any of them relies on this bound.

@@ -102,7 +102,11 @@ def readings(text: str) -> Iterator[tuple[str, list[ConstantSelector]]]:
 
 
 def place_of(reference: Reference) -> Variable:
-    """The least place that a reference certainly lies in."""
+    """The least place that a reference certainly lies in.
+
+    >>> place_of(Part(Variable("r", aggregate=True), ("v", (Variable("i"),))))
+    <global r.v>
+    """
     if isinstance(reference, Variable):
         return reference
     return place_in(reference.variable, takewhile(_is_constant, reference.selectors))  # type: ignore[arg-type]

@@ -61,8 +61,7 @@ class Substitution:
                     block, callees=callees, arguments=apply(arguments), through=apply(through)
                 )
         return replace(
-            block,
-            **primitive_fields(*apply(block.references)),
+            block, unfilled=apply(block.unfilled), **primitive_fields(*apply(block.references))
         )
 
     def apply(self, node: _Node) -> _Node:
@@ -73,10 +72,12 @@ class Substitution:
         match node:
             case Variable():
                 return self._variable(node)
-            case Operation(operator, operands, meaning, about):
-                return Operation(operator, self.apply(operands), meaning, self.apply(about))
-            case Part(variable, selectors):
-                return Part(self._variable(variable), self.apply(selectors))
+            case Operation(operator, operands, meaning, about, formula):
+                return Operation(
+                    operator, self.apply(operands), meaning, self.apply(about), formula
+                )
+            case Part(variable, selectors, aspect):
+                return Part(self._variable(variable), self.apply(selectors), aspect)
             case Section(lower, upper, step):
                 return Section(*self.apply((lower, upper, step)))
             case Dimension(lower, upper, open_ended):

@@ -47,6 +47,18 @@ class Intent(StrEnum):
     INOUT = "inout"
 
 
+class Origin(StrEnum):
+    """What a front end knows of how a global came to be one. Only findings and views rely on it.
+
+    >>> print(Origin.UNSET)
+    unset
+    """
+
+    UNSET = "unset"  # nothing gives it a value before the program starts
+    INITIALISED = "initialised"  # a local that is saved only because it has an initial value
+    UNSEEN = "unseen"  # its declaration is missing, so it may not be a variable at all
+
+
 class Dimension(NamedTuple):
     """The declared bounds of one subscript, as evaluated on entry to the declaring procedure.
 
@@ -108,6 +120,7 @@ class Variable:
     """A global's value when the program starts, if it is known. Only a run relies on it."""
     components: tuple[str, ...] = ()
     """All the components of a record, or of each element, if known. `p.x` is one within `p`."""
+    origin: Origin | None = None
 
     @property
     def qualified_name(self) -> str:
@@ -149,6 +162,12 @@ class Variable:
         """Whether it is a scalar formal that its procedure promises to set, and not read first."""
         promised = Intent.OUT in (self.intent, self.documented_intent)
         return promised and self.role is Role.REFERENCE and self.is_scalar
+
+    @property
+    def is_output(self) -> bool:
+        """The same, or an aggregate formal that is declared INTENT(OUT)."""
+        is_declared = self.intent is Intent.OUT and self.role is Role.REFERENCE
+        return is_declared or self.is_promised_output
 
     def __repr__(self) -> str:
         return f"<{self.role} {self.qualified_name.removeprefix('::')}>"

@@ -4,6 +4,7 @@ from aliasflow.checks.alias_matrix import AliasMatrix, safe_aliases
 from aliasflow.checks.checker import check
 from aliasflow.checks.findings import Finding, Rule, Severity, Step
 from aliasflow.checks.intent_inference import FormalIntent, intents
+from aliasflow.checks.rule_pages import RulePage, rule_page
 from aliasflow.checks.rules import RULES
 from aliasflow.reach import AliasPair
 
@@ -14,9 +15,11 @@ __all__ = [
     "Finding",
     "FormalIntent",
     "Rule",
+    "RulePage",
     "Severity",
     "Step",
     "check",
     "intents",
+    "rule_page",
     "safe_aliases",
 ]

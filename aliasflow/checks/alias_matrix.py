@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from aliasflow.cfg import Role, Variable
+from aliasflow.cfg import Origin, Role, Variable
 from aliasflow.checks.explain.traces import conflict_steps
 from aliasflow.checks.findings import Step
 from aliasflow.dataflow import (
@@ -32,6 +32,8 @@ class AliasMatrix:
     """The procedures with no source that it may call. Their assumed effects count."""
     _spelling: Callable[[str], str] = field(repr=False, compare=False)
     _trace: Callable[[AliasPair], tuple[Step, ...]] = field(repr=False, compare=False)
+    only_assumed: frozenset[str] = frozenset()
+    """The outer names that no statement touches, or whose declarations are missing."""
 
     def pair(self, first: str, second: str) -> AliasPair | None:
         """The verdict on two names. None if no call can alias them, or one is not in `names`."""
@@ -69,7 +71,7 @@ def safe_aliases(
         shown = real.witnessed(CallContext(name), first, second)
         if shown and shown.harm and shown == real.between(name, first, second):
             return tuple(conflict_steps(real, shown))
-        possible = assumed.between(name, first, second)
+        possible = assumed.between(name, first, second, flow.kept_inputs)
         return tuple(conflict_steps(assumed, possible)) if possible else ()
 
     formals = [formal for formal in procedure.formals if formal.role is Role.REFERENCE]
@@ -88,6 +90,16 @@ def safe_aliases(
         *filter(paired.__contains__, map(scope.name_of, others)),
     ]
     unseen = analysis.program.without_source(name)
+    shown = real.search.mod_refs[name].touched
+    doubtful = frozenset(
+        scope.name_of(one) for one in others if one.origin is Origin.UNSEEN or one not in shown
+    )
     return AliasMatrix(
-        name, tuple(names), tuple(pairs), unseen, lambda text: scope.name_of(scope[text]), trace
+        name,
+        tuple(names),
+        tuple(pairs),
+        unseen,
+        lambda text: scope.name_of(scope[text]),
+        trace,
+        doubtful,
     )

@@ -6,6 +6,7 @@ from itertools import combinations, product
 from typing import NamedTuple
 
 from aliasflow.cfg import (
+    UNSEEN_PART,
     Call,
     Intent,
     Part,
@@ -142,6 +143,13 @@ class CallAliases:
         assert isinstance(call, Call)
         candidates = list(self._candidates(caller, binding))
         passed = dict(references(call, binding.callee)) if candidates else {}
+        # A component whose declaration is missing may be a pointer that leads elsewhere.
+        unseen = {
+            name
+            for name, one in passed.items()
+            if isinstance(one, Part) and one.aspect == UNSEEN_PART
+        }
+        candidates = [names for names in candidates if unseen.isdisjoint(names)]
         if not self._undecided:
             candidates = [names for names in candidates if not _unrelated(passed, names)]
         if not candidates:
@@ -189,10 +197,15 @@ class CallAliases:
         self, context: CallContext, passed: _Passed, names: _Names, overlap: Overlap
     ) -> Iterator[tuple[Overlap, Conflict]]:
         """What certainly comes of an alias, given the call's constants, and what may."""
-        for name in names:
-            # An argument that the constants switch off is a placeholder, as in a workspace query.
+        for name, other in (names, names[::-1]):
             accesses = [kind for kind in Access if name in self._mod_refs[context.name].of(kind)]
             if accesses and not any(self._search.first(context, name, kind) for kind in accesses):
+                # An argument that the constants switch off is a placeholder, as in a workspace
+                # query, unless the callee updates the same variable by its other name.
+                is_updated = all(self._search.first(context, other, kind) for kind in Access)
+                if accesses == [Access.READ] and is_updated and overlap is Overlap.SAME:
+                    conflict = self._conflicts.witnessed(context, *names)
+                    yield from [(overlap, conflict)] if conflict and not conflict.harm else ()
                 return
         reached = self._parts_reached(context, passed, names)
         apart = {key for key in reached if reached[key] is Overlap.APART}

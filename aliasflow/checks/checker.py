@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from aliasflow.cfg import gc_paused
 from aliasflow.checks.evidence import Evidence
 from aliasflow.checks.findings import Finding
-from aliasflow.checks.rules import MODULES, RULES, chosen_rules
+from aliasflow.checks.rules import MODULES, RULES, chosen_rules, maybe_unset_use
 from aliasflow.reach import Analysis
 
 
@@ -39,10 +39,13 @@ def check(
     >>> finding.rule, [step.position.line for step in finding.trace]
     ('alias-hazard', [5, 8, 9])
     """
+    select, ignore = ([names] if isinstance(names, str) else [*names] for names in (select, ignore))
     rules, program = chosen_rules(select, ignore, notes), analysis.program
     chosen = list(program) if procedures is None else [program[name] for name in procedures]
     evidence = Evidence(analysis, undecided="alias-possible" in rules)
     finders = [module.find for module in MODULES if module.RULE.name in rules]
+    if not select and maybe_unset_use.RULE.name in chosen_rules((), ignore, True) - rules:
+        finders.append(maybe_unset_use.find_raised)
     findings: dict[object, Finding] = {}
     for done, procedure in enumerate(chosen, start=1):
         for finder in () if procedure.external else finders:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, Self, TypeVar
 
 from aliasflow.checks.call_aliases import CallAliases
-from aliasflow.checks.explain.unset_paths import UnsetPaths
+from aliasflow.checks.unset.paths import UnsetPaths
 from aliasflow.reach import Analysis
 
 _Kept = TypeVar("_Kept")

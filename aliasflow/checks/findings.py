@@ -58,13 +58,15 @@ class Finding:
     variables: tuple[str, ...]
     message: str
     trace: tuple[Step, ...] = ()
+    raised: bool = False
+    """Its rule is a note, but this one is plain enough to be a warning."""
 
     @property
     def severity(self) -> Severity:
-        """The severity of its rule."""
+        """The severity of its rule, unless it is `raised`."""
         from aliasflow.checks.rules import RULES  # each rule imports this module
 
-        return RULES[self.rule].severity
+        return Severity.WARNING if self.raised else RULES[self.rule].severity
 
     def __str__(self) -> str:
         place = str(self.position) or self.procedure

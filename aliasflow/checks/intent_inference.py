@@ -55,6 +55,7 @@ def intents(flow: ProcedureFlow) -> tuple[FormalIntent, ...]:
         if formal.role is Role.RESULT:
             continue
         summary, written = flow.summary(formal), formal in assumed.written
+        written &= formal not in flow.kept_inputs
         is_input = summary.used and (not filling.follows(formal) or filling.is_exposed(formal))
         inferred = _INTENTS[is_input, written]
         guessed = (written and formal not in real.written) or (

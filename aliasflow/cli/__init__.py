@@ -8,6 +8,7 @@ from aliasflow.cli.commands import (
     check,
     dump,
     effects,
+    explain,
     graph,
     intents,
     optimize,
@@ -39,6 +40,7 @@ def main() -> None:
 
 for command in (
     check.check,
+    explain.explain,
     aliases.aliases,
     intents.intents,
     summary.summary,

@@ -80,20 +80,13 @@ def source_options(command: Command) -> Command:
     """PATH..., and the options for reading them. The command gets the loaded `program`."""
 
     @wraps(command)
-    def with_program(
-        paths: tuple[str, ...],
-        defines: tuple[str, ...],
-        include_dirs: tuple[str, ...],
-        fixed_line_length: int,
-        jobs: int,
-        **others: Any,
-    ) -> None:
-        program = Sources(paths, defines, include_dirs, fixed_line_length, jobs).load()
-        command(program=program, **others)
+    def with_program(**options: Any) -> None:
+        sources = Sources(*(options.pop(name) for name in Sources._fields))
+        command(program=sources.with_settings().load(), **options)
 
     return stacked(
         with_program,
-        click.argument("paths", nargs=-1, required=True, metavar="PATH..."),
+        click.argument("paths", nargs=-1, metavar="PATH..."),
         click.option(
             "-D",
             "defines",
@@ -111,11 +104,19 @@ def source_options(command: Command) -> Command:
         click.option(
             "--fixed-line-length",
             type=click.IntRange(min=7),
-            default=72,
-            show_default=True,
             metavar="N",
-            help="The last column of fixed-form Fortran.",
+            help="The last column of fixed-form Fortran.  [default: 72]",
         ),
+        click.option(
+            "--exclude", multiple=True, metavar="GLOB", help="Leave out these files or folders."
+        ),
+        click.option(
+            "--compile-commands",
+            metavar="FILE",
+            help="Take macros and include folders from here.  [default: the nearest]",
+        ),
+        click.option("--config", metavar="FILE", help="The settings.  [default: the nearest]"),
+        click.option("--isolated", is_flag=True, help="Look for neither of those two files."),
         click.option(
             "-j",
             "--jobs",

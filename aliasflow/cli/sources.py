@@ -6,6 +6,7 @@ import gc
 import signal
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import click
@@ -16,6 +17,16 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from aliasflow.cfg import InputError, Program
+    from aliasflow.cli.project import Project
+
+
+_PROJECT = "aliasflow.project"
+
+
+def current_project() -> Project:
+    """The settings that the running command has read."""
+    project: Project = click.get_current_context().meta[_PROJECT]
+    return project
 
 
 class Sources(NamedTuple):
@@ -24,8 +35,32 @@ class Sources(NamedTuple):
     paths: Sequence[str]
     defines: Sequence[str]
     include_dirs: Sequence[str]
-    fixed_line_length: int
+    fixed_line_length: int | None
     jobs: int
+    exclude: Sequence[str]
+    compile_commands: str | None
+    config: str | None
+    isolated: bool
+
+    def with_settings(self) -> Sources:
+        """The same, with the project's settings behind the options."""
+        from aliasflow.cli.project import Project, find_compile_commands, find_project, read_project
+        from aliasflow.frontends.finding_files import matches
+
+        found = read_project(Path(self.config)) if self.config else None
+        project = found or (Project() if self.isolated else find_project(self.paths))
+        click.get_current_context().meta[_PROJECT] = project
+        if not (paths := self.paths or project.paths):
+            raise click.UsageError("Missing argument 'PATH...'.", click.get_current_context())
+        commands = self.compile_commands or project.compile_commands
+        return self._replace(
+            paths=[at for at in paths if Path(at).is_dir() or not matches(Path(at), self.exclude)],
+            defines=[*project.defines, *self.defines],
+            include_dirs=[*self.include_dirs, *project.include_dirs],
+            fixed_line_length=self.fixed_line_length or project.fixed_line_length,
+            exclude=[*project.exclude, *self.exclude],
+            compile_commands=commands or (None if self.isolated else find_compile_commands(paths)),
+        )
 
     def load(self) -> Program:
         """The program in all the good files. The bad ones are reported."""
@@ -39,7 +74,9 @@ class Sources(NamedTuple):
                     self.paths,
                     defines={name: value if equals else "1" for name, equals, value in macros},
                     include_dirs=self.include_dirs,
-                    fixed_line_length=self.fixed_line_length,
+                    fixed_line_length=self.fixed_line_length or 72,
+                    exclude=self.exclude,
+                    compile_commands=self.compile_commands,
                     executor=executor,
                     on_error=errors.append,
                     progress=on_progress,

@@ -7,7 +7,8 @@ from aliasflow.dataflow.access_search import AccessSearch, AccessSite
 from aliasflow.dataflow.call_context import CallContext
 from aliasflow.dataflow.effects import EffectSource
 from aliasflow.dataflow.feasibility import Feasibility
-from aliasflow.dataflow.flow_graph import FlowGraph
+from aliasflow.dataflow.feasible_paths import FeasiblePaths, PathQuery
+from aliasflow.dataflow.flow_graph import Arc, FlowGraph
 from aliasflow.dataflow.liveness import Liveness, placeholders
 from aliasflow.dataflow.maybe_unset import MaybeUnset, UnsetRead
 from aliasflow.dataflow.mod_ref import Access
@@ -16,12 +17,15 @@ __all__ = [
     "Access",
     "AccessSearch",
     "AccessSite",
+    "Arc",
     "CallContext",
     "EffectSource",
     "Feasibility",
+    "FeasiblePaths",
     "FlowGraph",
     "Liveness",
     "MaybeUnset",
+    "PathQuery",
     "UnsetRead",
     "placeholders",
 ]

@@ -4,14 +4,16 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from aliasflow.cfg import Variable
+from aliasflow.cfg import UNSEEN_PART, Call, Part, Reference, Variable, base_of, references_written
 from aliasflow.cfg.blocks import variables_named
 from aliasflow.conditions import Binding
 from aliasflow.dataflow.call_context import CallContext
 from aliasflow.dataflow.effects import EffectSource
 from aliasflow.dataflow.feasibility import Feasibility
-from aliasflow.dataflow.flow_graph import ANYWHERE
+from aliasflow.dataflow.feasible_paths import FeasiblePaths
+from aliasflow.dataflow.flow_graph import ANYWHERE, Arc, FlowGraph
 from aliasflow.dataflow.mod_ref import Access, ModRefs, overlapping
+from aliasflow.dataflow.value_ranges import Facts
 from aliasflow.fixpoint import shortest_path
 
 # A search that has entered a procedure with this many sets of constants goes on without any.
@@ -47,6 +49,7 @@ class AccessSearch:
         possible = source.mod_refs
         self.mod_refs = possible if assumed else ModRefs(possible.closures, source.graph, "shown")
         self.feasibility = Feasibility(source)
+        self.paths = FeasiblePaths(source, self.mod_refs, self.feasibility)
         self.first = cache(self._first)
         self._hosts = {procedure.parent for procedure in self.program}
         self._mentions = cache(self._index_mentions)
@@ -62,11 +65,13 @@ class AccessSearch:
         """Whether the constants of a context let control get to a block."""
         return self.assumed or block in self.feasibility.pruned(context).successors
 
-    def callee(self, context: CallContext, block: int, binding: Binding) -> CallContext:
-        """The context that a call gives its callee."""
+    def callee(
+        self, context: CallContext, block: int, binding: Binding, facts: Facts | None = None
+    ) -> CallContext:
+        """The context that a call gives its callee: on any path, or on one with some `facts`."""
         if self.assumed:
             return CallContext(binding.callee.name)
-        return self.feasibility.callee(context, block, binding)
+        return self.feasibility.callee(context, block, binding, facts)
 
     def sites(self, context: CallContext, variable: Variable, access: Access) -> list[AccessSite]:
         """The blocks of a procedure that may access a variable, in order."""
@@ -90,6 +95,8 @@ class AccessSearch:
                 continue
             accessed = mod_refs.by_arc(graph.procedure, arc, access)
             if not any(variable in some for some in accessed) or not self.can_run(context, block):
+                continue
+            if access is Access.WRITE and not self.assumed and _is_unseen(graph, arc, variable):
                 continue
             inner: list[tuple[CallContext, Variable] | None] = []
             if arc.binding and variable not in mod_refs.by_block(graph.procedure, arc, access):
@@ -149,3 +156,11 @@ class AccessSearch:
             for variable in {*named, *overlapping(named, overlaps)}:
                 mentions.setdefault(variable, []).append(index)
         return mentions
+
+
+def _is_unseen(graph: FlowGraph, arc: Arc, variable: Variable) -> bool:
+    """Whether an arc writes a variable only by components that may be pointers."""
+    block = graph.procedure.blocks[arc.block]
+    references = block.arguments if isinstance(block, Call) else references_written(block)
+    own = [one for one in references if isinstance(one, Reference) and base_of(one) is variable]
+    return bool(own) and all(isinstance(one, Part) and one.aspect == UNSEEN_PART for one in own)

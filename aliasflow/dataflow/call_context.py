@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from aliasflow.cfg import Scope, Variable
 from aliasflow.conditions import Aliasing, Overlap
-from aliasflow.dataflow.value_ranges import Comparison, Range
+from aliasflow.dataflow.value_ranges import ANYTHING, FALSE, TRUE, Comparison, Range, presence
 from aliasflow.dataflow.variable_set import common
 
 
@@ -23,6 +23,15 @@ class CallContext(NamedTuple):
     """The formals whose values are constant or bounded, and the `presence` of optional ones."""
     aliases: frozenset[tuple[Variable, Variable | None, bool]] = frozenset()
     """Pairs that may share storage, and whether they certainly are one. None is some global."""
+
+    def given(self, formal: Variable) -> bool | None:
+        """Whether an optional formal has an argument, if that is known."""
+        return dict(self.constants).get(presence(formal), ANYTHING).truth
+
+    def assuming_given(self, formal: Variable, is_given: bool) -> CallContext:
+        """The same context, where a formal has an argument, or has none."""
+        constants = {**dict(self.constants), presence(formal): TRUE if is_given else FALSE}
+        return self._replace(constants=tuple(constants.items()))
 
 
 def aliases_context(

@@ -1,30 +1,46 @@
-"""Rules out the paths that constants and earlier tests forbid, so that no finding rests on one.
+"""Rules out the branches that a call's constants and earlier tests forbid.
 
 The checks use it to withdraw findings. Tailoring by constants needs it to be `safe`: then a
 variable that may have a second name is not tracked, and nothing is guessed of an unset one.
 """
 
+import os
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from functools import cache
-from itertools import pairwise
+from pathlib import PurePath
 from typing import NamedTuple
 
-from aliasflow.cfg import Assign, Branch, Call, Role, Variable
+from aliasflow.cfg import (
+    Assign,
+    Branch,
+    Call,
+    Role,
+    Substitution,
+    Variable,
+    place_of,
+    references_read,
+)
 from aliasflow.conditions import Binding
 from aliasflow.dataflow import value_ranges as ranges
 from aliasflow.dataflow.call_context import CallContext
 from aliasflow.dataflow.effects import EffectSource
 from aliasflow.dataflow.flow_graph import FlowGraph
-from aliasflow.dataflow.value_ranges import ANYTHING, FALSE, TRUE, UNSET, Comparison, Facts, Range
-from aliasflow.dataflow.variable_set import NOBODY, common
-from aliasflow.fixpoint import shortest_path, solve
+from aliasflow.dataflow.value_ranges import (
+    ANYTHING,
+    FALSE,
+    TRUE,
+    UNSET,
+    Comparison,
+    Facts,
+    Range,
+    Subject,
+)
+from aliasflow.fixpoint import solve
 
-# Past these bounds, a path counts as feasible.
-_REFINEMENTS = 16
-_STATES_PER_BLOCK = 8
-
-# A node, and the facts on the path to it.
-_State = tuple[int, frozenset[object]]
+# Only in a procedure this small are a call's constants asked whether it returns.
+_LARGEST_ERROR_ROUTINE = 60
+_DEEPEST_ERROR_ROUTINE = 8
+_NEVER = Comparison("never", (), frozenset())
 
 
 class Pruned(NamedTuple):
@@ -38,7 +54,7 @@ class Pruned(NamedTuple):
 
 
 class Feasibility:
-    """Conditional constant propagation into callees, and a search for a consistent path.
+    """Conditional constant propagation into callees.
 
     >>> from aliasflow import analyze, parse
     >>> analysis = analyze(parse("proc p(x)\\n x = 0\\n if x -> no, return\\n no: use x\\nend"))
@@ -51,12 +67,18 @@ class Feasibility:
         self.pruned = cache(self._prune)
         self._effects = cache(source.arc_effects)
         self._trackable = cache(self._find_trackable)
+        self._depth = 0
+        self._tested = cache(self._find_tested)
+        self._may_stop = cache(self._is_error_routine)
 
-    def callee(self, context: CallContext, block: int, binding: Binding) -> CallContext:
-        """The context that a call gives its callee."""
-        call = self._source.program.procedures[context.name].blocks[block]
-        assert isinstance(call, Call)
-        inner = _context(call, binding, self.pruned(context).at_call.get(block, {}))
+    def callee(
+        self, context: CallContext, block: int, binding: Binding, facts: Facts | None = None
+    ) -> CallContext:
+        """The context that a call gives its callee: on any path, or on one with some `facts`."""
+        if not self._is_linked(binding):
+            return CallContext(binding.callee.name, ((_NEVER, TRUE),))
+        facts = self.pruned(context).at_call.get(block, {}) if facts is None else facts
+        inner = self._entered(binding, facts)
         if self._safe:
             inner = inner._replace(aliases=self._aliases_in(context, binding))
         # Within a cycle of calls, a counter would make a new context at each level.
@@ -76,12 +98,94 @@ class Feasibility:
         formals = binding.actuals if self._source.mod_refs.closures.exist else aliased
         return frozenset((formal, None, False) for formal in formals)
 
-    def _find_trackable(self, name: str) -> frozenset[Variable]:
+    def _entered(self, binding: Binding, facts: Facts) -> CallContext:
+        """A callee's constants, and what its caller has learnt of the things that it tests."""
+        inner = _context(binding, facts)
+        if self._safe or not facts:
+            return inner
+        read, tested = self._source.mod_refs[inner.name].read, self._tested(inner.name)
+        formals = {one: names[0] for one, names in binding.whole.items() if len(names) == 1}
+        passed = dict(inner.constants)
+        for fact, known in facts.items():
+            variables = [one for one in ranges.about(fact) if isinstance(one, Variable)]
+            if not variables or ranges.is_definition(fact):
+                continue
+            if all(binding.shares(one.whole) and one.whole in read for one in variables):
+                passed[fact] = known
+            elif isinstance(fact, Comparison) and all(one.whole in formals for one in variables):
+                operands = Substitution(formals).apply(fact.operands)
+                subjects = ranges.subjects_of(operands)
+                if subjects and ranges.PARTS in subjects and subjects <= tested:
+                    passed[Comparison(fact.operator, operands, subjects)] = known
+        return inner._replace(constants=tuple(passed.items()))
+
+    def _find_tested(self, name: str) -> frozenset[Subject]:
+        blocks = self._source.program.procedures[name].blocks
+        tests = (ranges.subjects_of([one.test]) for one in blocks if isinstance(one, Branch))
+        return frozenset().union(*filter(None, tests))
+
+    def _find_trackable(self, name: str) -> frozenset[Subject]:
         """A string counts, since a front end may give one character its code."""
-        variables = self._source.program.procedures[name].variables
-        return frozenset(own for own in variables if not own.aggregate or own.length == 1)
+        procedure = self._source.program.procedures[name]
+        own = (one for one in procedure.variables if not one.aggregate or one.length == 1)
+        if self._safe:
+            return frozenset(own)
+        optional = (ranges.presence(formal) for formal in procedure.formals if formal.optional)
+        tests = (one for one in procedure.blocks if isinstance(one, Branch))
+        # A switch in a module, or in a component of a record.
+        switches = [
+            place
+            for test in tests
+            for place in map(place_of, references_read(test))
+            if place is not place.whole or not place.aggregate
+        ]
+        return frozenset([*own, *optional, *switches, ranges.PARTS])
+
+    def _is_linked(self, binding: Binding) -> bool:
+        """Of the externals of one name, findings take a call to reach those in the nearest file."""
+        call, name = binding.call, binding.callee.name
+        if self._safe or len(call.callees) < 2:
+            return True
+        procedures, here = self._source.program.procedures, PurePath(call.position.file).parts
+        nearness = {
+            twin: len(os.path.commonprefix([here, PurePath(procedures[twin].position.file).parts]))
+            for twin in call.callees
+            if twin in procedures and twin.partition("~")[0] == name.partition("~")[0]
+        }
+        return name not in nearness or nearness[name] == max(nearness.values())
+
+    def _is_error_routine(self, name: str) -> bool:
+        """Whether it is small, and may stop the program."""
+        graph = self._source.graph(name)
+        if len(graph.leaving) > _LARGEST_ERROR_ROUTINE:
+            return False
+        callees = (binding.callee.name for _, binding in graph.bindings())
+        return any(map(self._stops_directly, {name, *callees}))
+
+    def _stops_directly(self, name: str) -> bool:
+        graph = self._source.graph(name)
+        return any(not graph.successors(block) for block in graph.reachable())
+
+    def _comes_back(self, graph: FlowGraph, binding: Binding, facts: Facts) -> bool:
+        """Whether a call can return, given its constants, as with a flag for a fatal error."""
+        name, rank = binding.callee.name, self._source.program.call_graph.rank
+        if not self._is_linked(binding):
+            return False
+        if rank[name] == rank[graph.procedure.name] or not self._may_stop(name):
+            return True
+        context = _context(binding, facts)
+        if not context.constants or self._depth > _DEEPEST_ERROR_ROUTINE:
+            return True
+        self._depth += 1
+        try:
+            reached = self.pruned(context).successors
+        finally:
+            self._depth -= 1
+        return any(to >= len(binding.callee.blocks) for ways in reached.values() for to in ways)
 
     def _prune(self, context: CallContext) -> Pruned:
+        if (_NEVER, TRUE) in context.constants:
+            return Pruned({}, {}, None)
         graph, tracked = self._source.graph(context.name), self._trackable(context.name)
         tracked -= {variable for variable, _, _ in context.aliases}
         successors: dict[int, list[int]] = {}
@@ -92,7 +196,7 @@ class Feasibility:
             for block in graph.basic_blocks[number]:
                 if isinstance(graph.procedure.blocks[block], Call):
                     at_call[block] = facts
-                onward = [way[1:] for way in self._ways(graph, block, facts, tracked)]
+                onward = [way[1:] for way in self.ways(graph, block, facts, tracked)]
                 successors[block] = [to for to, _ in onward]
                 if not onward:
                     break
@@ -105,16 +209,24 @@ class Feasibility:
         start: Facts = {
             name: values
             for name, values in (*context.constants, *flags)
-            if name in tracked or isinstance(name, Comparison)
+            if name in tracked or isinstance(name, Comparison) or name.owner != context.name
         }
         returned = solve({0: start}, flow, ranges.shared).get(graph.exits.get("return", -1), {})
         results = (formal for formal in graph.procedure.formals if formal.role is Role.RESULT)
         return Pruned(successors, at_call, ranges.range_of(next(results, None), returned).value)
 
-    def _ways(
-        self, graph: FlowGraph, index: int, facts: Facts, tracked: frozenset[Variable]
+    def ways(
+        self,
+        graph: FlowGraph,
+        index: int,
+        facts: Facts,
+        tracked: Container[Subject],
+        is_changed: Callable[[int, Variable], bool] = lambda arc, subject: True,
     ) -> Iterator[tuple[int, int, Facts]]:
-        """Each arc out of a block that the facts allow, with where it leads and the facts there."""
+        """Each arc out of a block that the facts allow, with where it leads and the facts there.
+
+        `is_changed` may spare a fact about something that an arc only may define.
+        """
         block, arcs = graph.procedure.blocks[index], graph.leaving[index]
         if isinstance(block, Branch) and len(ways := graph.arcs[arcs[0]].successors) == 2:
             for to, truth in zip(ways, (True, False), strict=True):
@@ -123,16 +235,22 @@ class Feasibility:
             return
         effects = self._effects(graph.procedure.name)
         for arc in arcs:
-            if not graph.arcs[arc].successors:
+            _, _, successors, binding = graph.arcs[arc]
+            if not successors or not (
+                self._safe or binding is None or self._comes_back(graph, binding, facts)
+            ):
                 continue
             after = facts
-            for effect in effects[arc]:
-                if after and (changed := frozenset(common(effect.defined, tracked))):
-                    after = ranges.without(after, changed)
-            variable, value = self._assigned(block, graph.arcs[arc].binding, facts)
-            if variable in tracked and value != ANYTHING:
+            for _, defined, _ in effects[arc] if facts else ():
+                if defined:
+                    after = ranges.without(
+                        after,
+                        lambda one: one.whole in defined and is_changed(arc, one),  # noqa: B023
+                    )
+            variable, value = self._assigned(block, binding, facts)
+            if variable is not None and variable in tracked and value != ANYTHING:
                 after = {**after, variable: value}
-            yield from ((arc, to, after) for to in graph.arcs[arc].successors)
+            yield from ((arc, to, after) for to in successors)
 
     def _assigned(
         self, block: object, binding: Binding | None, facts: Facts
@@ -145,7 +263,7 @@ class Feasibility:
             # A function that calls nothing, and is given only constants, may simply be evaluated.
             result = block.arguments[-1] if block.arguments else None
             if isinstance(result, Variable) and binding.callee.formals[-1].role is Role.RESULT:
-                context = _context(block, binding, facts)
+                context = _context(binding, facts)
                 written = self._source.mod_refs[context.name].written
                 is_pure = not self._safe or (len(written.own) < 2 and not written.outer)
                 known = [name for name, _ in context.constants if isinstance(name, Variable)]
@@ -154,71 +272,10 @@ class Feasibility:
                     return result, ANYTHING if value is None else Range(value, value)
         return None, ANYTHING
 
-    def path(self, name: str, goals: Container[int], passable: Callable[[int], bool]) -> list[int]:
-        """A short path from the entry to one of some nodes, on which no test contradicts another.
 
-        The search tracks no variable at first, and adds those that each refuted path turns on.
-        """
-        graph, trackable = self._source.graph(name), self._trackable(name)
-        tracked, path = NOBODY, list[tuple[int, int]]()
-        for _ in range(_REFINEMENTS):
-            if (refined := self._search(graph, goals, passable, tracked)) is None:
-                break
-            path = refined
-            culprits = self._refutation(graph, path, trackable) & trackable
-            if culprits <= tracked:
-                break
-            tracked |= culprits
-        return [node for node, _ in path]
-
-    def _search(
-        self,
-        graph: FlowGraph,
-        goals: Container[int],
-        passable: Callable[[int], bool],
-        tracked: frozenset[Variable],
-    ) -> list[tuple[int, int]] | None:
-        """A shortest path, as nodes with the arcs into them. None if the search was cut short."""
-        start: _State = 0, frozenset()
-        reached: dict[_State, tuple[int, Facts]] = {start: (-1, {})}
-        limit = _STATES_PER_BLOCK * max(len(graph.basic_block_of), 256)
-
-        def successors(state: _State) -> Iterator[_State]:
-            node, facts = state[0], reached[state][1]
-            for arc, to, after in (
-                self._ways(graph, node, facts, tracked) if graph.arcs_of(node) else ()
-            ):
-                if (key := (to, frozenset(after.items()))) not in reached and passable(arc):
-                    reached[key] = arc, after
-                    yield key
-
-        path = shortest_path(
-            [start], successors, lambda state: state[0] in goals or len(reached) > limit
-        )
-        return None if len(reached) > limit else [(state[0], reached[state][0]) for state in path]
-
-    def _refutation(
-        self, graph: FlowGraph, path: Sequence[tuple[int, int]], tracked: frozenset[Variable]
-    ) -> frozenset[Variable]:
-        """The variables that show a path to be impossible. There are none if it is possible."""
-        facts: Facts = {}
-        for step, ((node, _), (to, arc)) in enumerate(pairwise(path)):
-            ways = {way[:2]: way[2] for way in self._ways(graph, node, facts, tracked)}
-            if (arc, to) in ways:
-                facts = ways[arc, to]
-                continue
-            culprits = set(graph.procedure.blocks[node].uses)
-            for earlier, _ in reversed(path[:step]):
-                block = graph.procedure.blocks[earlier]
-                if isinstance(block, Assign) and block.destination in culprits:
-                    culprits.update(block.uses)
-            return frozenset(culprits)
-        return NOBODY
-
-
-def _context(call: Call, binding: Binding, facts: Facts) -> CallContext:
+def _context(binding: Binding, facts: Facts) -> CallContext:
     constants: list[tuple[Variable | Comparison, Range]] = []
-    for formal, argument in zip(binding.callee.formals, call.arguments, strict=True):
+    for formal, argument in binding.arguments.items():
         if (given := ranges.presence_of(argument, facts)) != ANYTHING and (
             formal.optional or given == FALSE
         ):

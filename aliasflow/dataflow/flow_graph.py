@@ -1,12 +1,14 @@
 """A procedure's flow graph: the arcs that control can pass, and its basic blocks."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
 from aliasflow.cfg import RETURN, STOP, UNKNOWN, Call, Exit, Procedure, Program, Target
 from aliasflow.conditions.binding import Binding, bind
+from aliasflow.fixpoint import closure
 
 ANYWHERE = "stop"
 """In place of an exit: every path, even one that stops or loops for ever. Only Use applies."""
@@ -19,6 +21,9 @@ class Arc(NamedTuple):
 
     Each callee also has an `ANYWHERE` arc with no successors, which carries the uses on all its
     paths, whether or not they come back.
+
+    >>> Arc(0, "return", (1,)).callee
+    '?'
     """
 
     block: int
@@ -77,9 +82,64 @@ class FlowGraph:
         arcs = ((arc, self.arcs[arc].exit) for block in blocks for arc in self.leaving[block])
         return [arc for arc, name in arcs if name != ANYWHERE and exit_name in (None, name)]
 
+    def predecessors(self) -> list[list[int]]:
+        """For each node, the blocks that control can come from."""
+        before: list[list[int]] = [[] for _ in self.basic_block_of]
+        for block in self.reachable():
+            for to in self.successors(block):
+                before[to].append(block)
+        return before
+
+    def following(self) -> list[list[int]]:
+        """For each basic block, those that control can pass to from it."""
+        return [
+            [self.basic_block_of[to] for to in self.successors(blocks[-1])] if blocks else []
+            for blocks in self.basic_blocks
+        ]
+
+    def loops(self) -> Iterator[tuple[int, list[int]]]:
+        """The header and the basic blocks of each natural loop, outermost first.
+
+        Where control can jump into a loop, its members begin before its header.
+        """
+        predecessors: list[list[int]] = [[] for _ in self.basic_blocks]
+        for number, following in enumerate(self.following()):
+            for to in following:
+                predecessors[to].append(number)
+        for header, before in enumerate(predecessors):
+            if latches := [number for number in before if number >= header]:
+                body = closure(latches, partial(_before_within, predecessors, header))
+                yield header, sorted({header, *body})
+
+    def unavoidable(self, open_edges: Mapping[int, Sequence[int]] | None = None) -> list[int]:
+        """The blocks that no test passes over, except to skip a loop or to stop.
+
+        With `open_edges`, control takes only those: for each block that can run, its successors.
+        """
+        blocks, skipped_to = list[int](), 0
+        loops, successors = {header: set(body) for header, body in self.loops()}, self.following()
+        for number, members in enumerate(self.basic_blocks):
+            if not members or (open_edges is not None and members[-1] not in open_edges):
+                continue
+            # In reverse postorder, every path passes a basic block that no edge jumps over.
+            blocks += members if skipped_to <= number else ()
+            nodes = self.successors(members[-1]) if open_edges is None else open_edges[members[-1]]
+            following, inside = [self.basic_block_of[to] for to in nodes], loops.get(number)
+            if inside and not inside.isdisjoint(following):
+                following = [to for to in following if to in inside]
+            stopping = [to for to in following if self.basic_blocks[to] and not successors[to]]
+            skipped_to = max([skipped_to, *(to for to in following if to not in stopping)])
+        return blocks
+
     def bindings(self) -> Iterator[tuple[int, Binding]]:
         """The block and the binding of each callee with source."""
         return ((arc.block, arc.binding) for arc in self.calls if arc.binding is not None)
+
+
+def _before_within(
+    predecessors: Sequence[Sequence[int]], header: int, number: int
+) -> Sequence[int]:
+    return predecessors[number] if number > header else ()
 
 
 def build_flow_graph(

@@ -54,12 +54,12 @@ class Liveness:
     ) -> None:
         self._source, self._stores, self._also_used = source, stores, also_used
         self._program, self._globals = source.program, source.mod_refs.globals
-        values, calls = (
-            self._program.procedure_values,
-            (call for one in self._program for call in one.calls),
-        )
+        values = self._program.procedure_values
+        calls = [call for procedure in self._program for call in procedure.calls]
         # A closure's writes are to generations of its hosts that its call does not tell.
-        self._open = values.open.union(*map(values.closures, calls))
+        # Nor does a call that contradicts its callee tell where the outputs go.
+        mismatched = (call.callees for call in calls if call.given is not None)
+        self._open = values.open.union(*map(values.closures, calls), *mismatched)
         self._table = SummaryTable(
             self._program.call_graph, lambda _: _Demands((), {}), self._summarise, top_down=True
         )

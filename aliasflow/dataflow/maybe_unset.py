@@ -5,11 +5,11 @@ define a variable also kills its entry value. So the hypothetical definition sur
 path where the source shows that nothing sets the variable.
 """
 
-from collections.abc import Callable, Container, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence, Set
 from functools import cache
 from typing import NamedTuple
 
-from aliasflow.cfg import Role, Variable
+from aliasflow.cfg import Block, Call, Role, Variable, base_of, values_read
 from aliasflow.conditions import Binding
 from aliasflow.dataflow.effects import ArcEffect, Effect, EffectSource
 from aliasflow.dataflow.flow_graph import ANYWHERE, Arc, FlowGraph
@@ -23,7 +23,7 @@ class UnsetSummary(NamedTuple):
     """What becomes of the entry values of one procedure's variables, and of its hosts'."""
 
     read: Mapping[Variable, bool]
-    """Those that a read can find unset, and whether no definition at all reaches some read."""
+    """Those that a read can find unset, and whether some read is `early`."""
     unset: Mapping[str, Set[Variable]]
     """For each exit, the variables that some path to it does not set."""
     defined: frozenset[Variable] = NOBODY
@@ -33,13 +33,16 @@ class UnsetSummary(NamedTuple):
 class UnsetRead(NamedTuple):
     """A read that can find a variable unset: a block's own, or a callee's by its `inner` name.
 
-    >>> UnsetRead(3, Variable("x"), certain=True).inner is None
+    >>> UnsetRead(3, Variable("x"), certain=True, early=True).inner is None
     True
     """
 
     block: int
     variable: Variable
     certain: bool
+    """No definition at all reaches it."""
+    early: bool
+    """None reaches it but by a later turn of a loop."""
     inner: tuple[Binding, Variable] | None = None
 
 
@@ -56,18 +59,23 @@ class MaybeUnset(SummaryTable[UnsetSummary]):
         self._source, self._ordering = source, Ordering(source, source.mod_refs)
         self._all_reads = cache(self._list_reads)
 
-    def reads(self, name: str, variable: Variable, *, certain: bool) -> list[UnsetRead]:
-        """The reads in a procedure that can find a variable unset, or those that certainly do."""
+    def reads(self, name: str, variable: Variable, *, early: bool) -> list[UnsetRead]:
+        """The reads in a procedure that can find a variable unset, or just the `early` ones."""
         exposed = self[name].read
-        if variable not in exposed or (certain and not exposed[variable]):
+        if variable not in exposed or (early and not exposed[variable]):
             return []
         reads = self._all_reads(name, _is_input(variable))[variable]
-        return [read for read in reads if read.certain or not certain]
+        return [read for read in reads if read.early or not early]
 
-    def leaving_unset(self, name: str, variable: Variable) -> Callable[[int], bool]:
-        """A test of whether some path along an arc of a procedure leaves a variable as it was."""
-        arcs, effects = self._source.graph(name).arcs, self._source.arc_effects(name)
-        return lambda arc: variable not in self._effect(arcs[arc], effects[arc], {variable}).killed
+    def undefined(self, name: str, variables: Iterable[Variable]) -> Callable[[int], Set[Variable]]:
+        """For each block of a procedure, those of some variables that no definition reaches."""
+        index = BitIndex(variables)
+        cursor = Cursor(self._source.graph(name), index, self._source.arc_effects(name))
+        return lambda block: index.bit.keys() - cursor.before(block).generated()
+
+    def effect(self, arc: Arc, effects: ArcEffect, variable: Variable) -> Effect:
+        """Whether an arc may set a variable, and as `killed`, whether no path is known not to."""
+        return self._effect(arc, effects, {variable})
 
     def _gather(self, name: str) -> UnsetSummary:
         graph = self._source.graph(name)
@@ -75,9 +83,9 @@ class MaybeUnset(SummaryTable[UnsetSummary]):
             return UnsetSummary({}, {})
         pending, cursor = self._solve(graph)
         exposed: dict[Variable, bool] = {}
-        for _, variable, certain, _ in self._reads(graph, cursor, pending):
-            exposed[variable] = certain or exposed.get(variable, False)
-            if certain:
+        for _, variable, _, early, _ in self._reads(graph, cursor, pending):
+            exposed[variable] = early or exposed.get(variable, False)
+            if early:
                 pending.discard(variable)
         ends = {exit_name: cursor.at_exit(exit_name) for exit_name in graph.exits}
         defined = NOBODY.union(*(facts.generated() for facts in ends.values()))
@@ -118,39 +126,58 @@ class MaybeUnset(SummaryTable[UnsetSummary]):
         bindings_at: dict[int, list[Binding]] = {}
         for block, bound in graph.bindings():
             bindings_at.setdefault(block, []).append(bound)
+        written: set[Variable] = set()
         for block in graph.reachable():
-            uses, bindings = graph.procedure.blocks[block].uses, bindings_at.get(block, ())
-            if not bindings and wanted.isdisjoint(uses):
-                continue
-            facts, copied = (
-                cursor.before(block),
-                (one for bound in bindings for one in bound.copied),
-            )
-            ways: list[tuple[Binding | None, Sequence[Variable]]] = [(None, [*uses, *copied])]
-            ways += [(binding, self._handed_to(binding)) for binding in bindings]
-            for binding, variables in ways:
-                for variable in filter(facts.is_preserved, filter(wanted.__contains__, variables)):
-                    for inner, certain in self._within(binding, variable):
-                        # A loop that fills an array always has a path that skips it.
-                        certain = certain and not facts.is_generated(variable)
-                        if certain or variable.is_scalar:
-                            yield UnsetRead(block, variable, certain, inner)
+            statement, bindings = graph.procedure.blocks[block], bindings_at.get(block, ())
+            if bindings or not wanted.isdisjoint(statement.uses):
+                for read in self._reads_in(block, statement, bindings, cursor, wanted):
+                    # A loop that fills an array always has a path that skips it.
+                    is_early = read.early and (read.certain or read.variable not in written)
+                    if is_early or read.variable.is_scalar or not _is_input(read.variable):
+                        yield read._replace(early=is_early)
+            if isinstance(statement, Call):
+                written.update(statement.passed)
+                written.update(wanted if any(one.hosts for one in bindings) else ())
+            else:
+                written.update(statement.defines, statement.may_define)
+
+    def _reads_in(
+        self,
+        block: int,
+        statement: Block,
+        bindings: Sequence[Binding],
+        cursor: Cursor,
+        wanted: set[Variable],
+    ) -> Iterator[UnsetRead]:
+        facts, copied = cursor.before(block), [one for bound in bindings for one in bound.copied]
+        ways: list[tuple[Binding | None, Sequence[Variable]]] = [(None, [*statement.uses, *copied])]
+        ways += [(binding, self._handed_to(binding)) for binding in bindings]
+        for binding, variables in ways:
+            for variable in filter(facts.is_preserved, filter(wanted.__contains__, variables)):
+                if (
+                    binding
+                    or variable in copied
+                    or variable in map(base_of, values_read(statement))
+                ):
+                    for inner, early in self.within(binding, variable):
+                        certain = early and not facts.is_generated(variable)
+                        yield UnsetRead(block, variable, certain, early, inner)
 
     def _handed_to(self, binding: Binding) -> list[Variable]:
         shared = filter(binding.shares, self[binding.callee.name].read if binding.hosts else ())
         return list({**binding.whole, **binding.parts, **dict.fromkeys(shared)})
 
-    def _within(
+    def within(
         self, binding: Binding | None, variable: Variable
     ) -> Iterator[tuple[tuple[Binding, Variable] | None, bool]]:
-        """The names by which a callee can find a variable unset, and whether it certainly does."""
+        """The names by which a callee can find a variable unset, and whether it does so early."""
         if binding is None:
             yield None, True
             return
         callee = binding.callee.name
         exposed, names = self[callee].read, binding.all_names(variable)
         for name in names:
-            if name not in exposed or (name.owner == callee and name.is_promised_output):
+            if name not in exposed or (name.owner == callee and name.is_output):
                 continue
             # Under the call's own aliasing, a write through another name may come first.
             if not any(
@@ -175,7 +202,7 @@ class MaybeUnset(SummaryTable[UnsetSummary]):
         promised = [
             actual
             for actual, names in binding.whole.items()
-            if actual not in defined and any(name.is_promised_output for name in names)
+            if actual not in defined and any(name.is_output for name in names)
         ]
         unset = self[binding.callee.name].unset.get(arc.exit, NOBODY)
         settled = [one for one in defined if not _may_stay_unset(binding, effects, unset, one)]
@@ -183,7 +210,7 @@ class MaybeUnset(SummaryTable[UnsetSummary]):
 
 
 def _is_input(variable: Variable) -> bool:
-    return variable.role is Role.REFERENCE and not variable.is_promised_output
+    return variable.role is Role.REFERENCE and not variable.is_output
 
 
 def _may_stay_unset(
@@ -192,8 +219,7 @@ def _may_stay_unset(
     """Whether a call that may define a variable has a path that does not."""
     if not variable.is_scalar or variable in effects.own.defined or effects.kills(variable):
         return False
-    # The paths that leave an optional formal alone may be those on which it is absent.
     return all(
-        name in unset and name.is_scalar and not name.is_promised_output and not name.optional
+        name in unset and name.is_scalar and not name.is_promised_output
         for name in binding.all_names(variable)
     )

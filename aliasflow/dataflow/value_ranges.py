@@ -1,17 +1,30 @@
 """What is known of a procedure's integers at one point of a path: ranges, and tests that held."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Callable, Container, Hashable, Iterable, Mapping
+from dataclasses import replace
 from math import inf
 from typing import NamedTuple, TypeAlias
 
-from aliasflow.cfg import OPAQUE, Expression, Operation, Part, Role, Variable
-from aliasflow.cfg.expressions import BINARY, UNARY, is_repeatable, variables_read
+from aliasflow.cfg import (
+    OPAQUE,
+    SHAPE,
+    Expression,
+    Operation,
+    Part,
+    Role,
+    Variable,
+    place_of,
+    subexpressions,
+)
+from aliasflow.cfg.expressions import BINARY, UNARY, variables_read
 from aliasflow.conditions.polynomials import polynomial
 
 # Beyond this, a result may have overflowed.
 _LARGEST = 2**31 - 1
 # Facts are copied at each test, so a long chain of tests must not add to them for ever.
 _MOST_FACTS = 200
+_LARGEST_EXPANSION = 64
+_CONNECTIVES = ("and", "or", "not")
 _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 
@@ -38,12 +51,22 @@ UNSET = Range(inf, -inf)
 """A variable with no value yet. Where paths meet, it takes that of the other path."""
 
 
+Subject: TypeAlias = Hashable
+"""What a fact is about: a variable, a place, a formula's number, or a formal's `presence`."""
+PARTS: Subject = "parts"
+"""Every fact that reads a part is also about this."""
+BEHIND_POINTERS: Subject = "pointers"
+
+
 class Comparison(NamedTuple):
-    """A relation that holds between two expressions, where ranges cannot express it."""
+    """A relation that holds between two expressions, where ranges cannot express it.
+
+    The operator `=` says that a variable still holds the value of an expression.
+    """
 
     operator: str
     operands: tuple[Expression, ...]
-    variables: frozenset[Variable]
+    subjects: frozenset[Subject]
 
 
 Facts: TypeAlias = Mapping[Variable | Comparison, Range]
@@ -61,12 +84,9 @@ def range_of(expression: Expression | None, facts: Facts) -> Range:
         return facts.get(presence(expression.about), ANYTHING)
     if not isinstance(expression, Operation) or expression.operator == OPAQUE:
         return ANYTHING
-    operator, operands = (
-        expression.operator,
-        [range_of(term, facts) for term in expression.operands],
-    )
-    if operator in ("and", "or", "not"):
-        return _connected(operator, [operand.truth for operand in operands])
+    if (operator := expression.operator) in _CONNECTIVES:
+        return _connected(operator, [truth_of(term, facts) for term in expression.operands])
+    operands = [range_of(term, facts) for term in expression.operands]
     if operator in _OPPOSITE:
         return _compared(operator, *operands) or _recalled(expression, facts)
     if operator in ("+", "-") and len(operands) == 2:
@@ -76,6 +96,72 @@ def range_of(expression: Expression | None, facts: Facts) -> Range:
         return ANYTHING
     result = UNARY[operator](*values) if len(values) == 1 else BINARY[operator](*values)
     return Range(result, result) if abs(result) <= _LARGEST else ANYTHING
+
+
+def truth_of(test: Expression, facts: Facts) -> bool | None:
+    """How a test comes out, if the facts decide it."""
+    return range_of(_as_condition(test), facts).truth
+
+
+def _as_condition(test: Expression) -> Operation:
+    if isinstance(test, Operation) and (
+        test.operator in _OPPOSITE or test.operator in _CONNECTIVES or test.meaning == "present"
+    ):
+        return test
+    return Operation("!=", (test, 0))
+
+
+def subjects_of(expressions: Iterable[Expression]) -> frozenset[Subject] | None:
+    """All that some values depend on. None if the same text may have another value regardless."""
+    subjects: set[Subject] = set()
+    for term in subexpressions(expressions):
+        if isinstance(term, Variable):
+            subjects.add(term)
+        elif isinstance(term, Part):
+            # No write tells whether it reaches what lies behind a pointer, so none is taken to.
+            is_located = term.aspect == SHAPE or term.selectors[-1:] not in ((), ((),))
+            subjects.update((PARTS, place_of(term)) if is_located else (BEHIND_POINTERS,))
+        elif isinstance(term, Operation) and term.operator == OPAQUE:
+            if term.meaning == "present" and term.about:
+                subjects.add(presence(term.about))
+            elif term.formula or term.meaning:
+                subjects.add(term.formula or PARTS)
+            else:
+                return None
+    return frozenset(subjects)
+
+
+def defining(
+    variable: Variable, value: Expression, facts: Facts, tracked: Container[Subject]
+) -> Facts:
+    """The facts once a flag holds the value of an expression, which later tests may repeat."""
+    value = expanded(value, facts)
+    subjects = subjects_of([value])
+    if not subjects or variable in subjects or len(facts) >= _MOST_FACTS:
+        return facts
+    if not all(map(tracked.__contains__, subjects)):
+        return facts
+    return {**facts, Comparison("=", (variable, value), subjects | {variable}): TRUE}
+
+
+def expanded(expression: Expression, facts: Facts) -> Expression:
+    """An expression with the value that each of its flags was given in place of the flag."""
+    held = {one.operands[0]: one.operands[1] for one in facts if is_definition(one)}  # type: ignore[union-attr]
+
+    def rewritten(term: Expression) -> Expression:
+        if isinstance(term, Operation):
+            return replace(term, operands=tuple(map(rewritten, term.operands)))
+        return held.get(term, term) if isinstance(term, Variable) else term
+
+    if not held or held.keys().isdisjoint(variables_read(expression)):
+        return expression
+    whole = rewritten(expression)
+    return whole if len(subexpressions([whole])) <= _LARGEST_EXPANSION else expression
+
+
+def is_definition(fact: Variable | Comparison) -> bool:
+    """Whether `defining` made a fact."""
+    return type(fact) is Comparison and fact.operator == "="
 
 
 def presence(formal: Variable) -> Comparison:
@@ -98,8 +184,9 @@ def argument_range(expression: Expression | None, facts: Facts) -> Range:
     for test in facts:
         if (
             isinstance(test, Comparison)
-            and test.variables
-            and test.variables.issuperset(variables_read(expression))
+            and test.operator in _OPPOSITE
+            and PARTS not in test.subjects
+            and test.subjects.issuperset(variables_read(expression))
         ):
             gap = polynomial(Operation("-", test.operands))
             bound, whole = _narrowed(ANYTHING, test.operator, FALSE), polynomial(expression)
@@ -112,36 +199,35 @@ def argument_range(expression: Expression | None, facts: Facts) -> Range:
 
 
 def assuming(
-    test: Expression, truth: bool, facts: Facts, tracked: frozenset[Variable]
+    test: Expression, truth: bool, facts: Facts, tracked: Container[Subject]
 ) -> Facts | None:
     """The facts once a test has come out one way, or None if it cannot.
 
-    Something is learnt only of the `tracked` variables.
+    Something is learnt only of the `tracked` subjects.
     """
-    known = range_of(test, facts).truth
-    if known is not None and known != truth:
+    test = _as_condition(test)
+    if (known := range_of(test, facts).truth) is not None and known != truth:
         return None
-    if not isinstance(test, Operation):
-        test = Operation("!=", (test, 0))
     operator, operands = test.operator, test.operands
     if operator == "not":
         return assuming(operands[0], not truth, facts, tracked)
     if operator in ("and", "or"):
-        open_ones = [term for term in operands if range_of(term, facts).truth in (None, truth)]
+        open_ones = [term for term in operands if truth_of(term, facts) in (None, truth)]
         after: Facts | None = facts
         for operand in open_ones if truth == (operator == "and") or len(open_ones) == 1 else ():
             after = None if after is None else assuming(operand, truth, after, tracked)
         return after
-    if operator not in _OPPOSITE:
-        return facts
+    if test.about is not None:
+        given = presence(test.about)
+        return {**facts, given: TRUE if truth else FALSE} if given in tracked else facts
     return _learnt(operator if truth else _OPPOSITE[operator], operands, facts, tracked)
 
 
 def _learnt(
-    operator: str, operands: tuple[Expression, ...], facts: Facts, tracked: frozenset[Variable]
+    operator: str, operands: tuple[Expression, ...], facts: Facts, tracked: Container[Subject]
 ) -> Facts:
-    variables = frozenset(variables_read(*operands))
-    if not variables <= tracked:
+    subjects = subjects_of(operands)
+    if not subjects or not all(map(tracked.__contains__, subjects)):
         return facts
     learnt = dict(facts)
     left, right = operands
@@ -151,28 +237,28 @@ def _learnt(
             learnt.update({one: narrowed} if narrowed != ANYTHING else {})
     # A range says all that there is to say of a variable and a number, unless they differ.
     plain = isinstance(left, Variable) and isinstance(right, int) and operator != "!="
-    named = all(variable.role is not Role.TEMPORARY for variable in variables)
-    if (
-        not plain
-        and named
-        and len(facts) < _MOST_FACTS
-        and all(is_repeatable(term, parts=False) for term in operands)
-    ):
-        learnt[Comparison(operator, operands, variables)] = TRUE
+    if not plain and len(facts) < _MOST_FACTS and not any(map(is_temporary, subjects)):
+        learnt[Comparison(operator, operands, subjects)] = TRUE
     return learnt
 
 
-def without(facts: Facts, gone: Set[object]) -> Facts:
-    """The facts that survive a change to some variables."""
-    return {
-        subject: known
-        for subject, known in facts.items()
-        if (
-            subject not in gone
-            if isinstance(subject, Variable)
-            else gone.isdisjoint(subject.variables)
-        )
-    }
+def is_temporary(subject: Subject) -> bool:
+    """Whether it is a variable that a front end made up, for one statement."""
+    return isinstance(subject, Variable) and subject.role is Role.TEMPORARY
+
+
+def about(fact: Variable | Comparison) -> Iterable[Subject]:
+    """The subjects of a fact."""
+    return fact.subjects if type(fact) is Comparison else (fact,)
+
+
+def without(facts: Facts, is_changed: Callable[[Variable], bool]) -> Facts:
+    """The facts that survive a change to some variables and places."""
+    subjects = {subject for fact in facts for subject in about(fact)}
+    gone = {one for one in subjects if isinstance(one, Variable) and is_changed(one)}
+    if not gone:
+        return facts
+    return {fact: known for fact, known in facts.items() if gone.isdisjoint(about(fact))}
 
 
 def shared(first: Facts, second: Facts) -> Facts:
@@ -217,12 +303,17 @@ def _narrowed(left: Range, relation: str, right: Range) -> Range:
 
 def _recalled(test: Operation, facts: Facts) -> Range:
     """A comparison's outcome, by those that are known of the same operands."""
-    gap = ANYTHING
+    gap, (left, bound) = ANYTHING, test.operands
     for known in facts:
-        if type(known) is Comparison and known.operands == test.operands:
+        if type(known) is not Comparison or known.operator not in _OPPOSITE:
+            continue
+        if known.operands == test.operands:
             if known.operator in (test.operator, _OPPOSITE[test.operator]):
                 return TRUE if known.operator == test.operator else FALSE
             gap = _narrowed(gap, known.operator, FALSE)
+        elif type(bound) is type(known.operands[1]) is int and known.operands[0] == left:
+            offset = known.operands[1] - bound
+            gap = _narrowed(gap, known.operator, Range(offset, offset))
     return _compared(test.operator, gap, FALSE) or ANYTHING
 
 

@@ -8,9 +8,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import Protocol, TypeAlias, cast
 
-from aliasflow.cfg import InputError, Position, Program
+from aliasflow.cfg import InputError, Program
 from aliasflow.cfg.diagnostics import unknown_name
 from aliasflow.cfg.gc_pause import gc_paused
+from aliasflow.frontends.compile_commands import CompileCommand, read_compile_commands
+from aliasflow.frontends.finding_files import FileFinder, files_by_name
 from aliasflow.frontends.merging import merge
 from aliasflow.frontends.request import Request, Settings, raise_error
 from aliasflow.frontends.source import clean_text
@@ -44,13 +46,16 @@ def load(
     executor: Executor | None = None,
     on_error: Callable[[InputError], None] = raise_error,
     progress: Callable[[int, int], None] | None = None,
+    exclude: Iterable[str] = (),
+    compile_commands: PathLike | None = None,
 ) -> Program:
     """Read files and folders as one program. The suffix picks the front end.
 
     `defines` and `include_dirs` are for the preprocessor, and `fixed_line_length` is for Fortran.
     An `executor` parses files in parallel. A bad file raises `InputError`, unless `on_error` takes
     the error and returns; then the file is left out. `progress` is told the number of files read,
-    and the total.
+    and the total. The globs of `exclude` leave out files of a folder. A `compile_commands` file
+    adds macros and include folders for each file that it lists.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -58,8 +63,17 @@ def load(
     ...     load(folder)["p"]
     <procedure p(x)>
     """
-    files = list(_source_files(_flatten(paths), on_error))
-    settings = Settings(dict(defines or {}), tuple(map(Path, include_dirs)), fixed_line_length)
+    roots, finder = tuple(_flatten(paths)), FileFinder(_LANGUAGE_OF, list(exclude), on_error)
+    files = finder.find(roots)
+    files_by_name.cache_clear()
+    commands: dict[str, CompileCommand] = {}
+    try:
+        commands = read_compile_commands(Path(compile_commands)) if compile_commands else {}
+    except InputError as error:
+        on_error(error)
+    settings = Settings(
+        dict(defines or {}), tuple(map(Path, include_dirs)), fixed_line_length, commands, roots
+    )
     done: set[Path] = set()
 
     def on_file(path: Path) -> None:
@@ -72,7 +86,9 @@ def load(
     for language, suffixes in SUFFIXES.items():
         if chosen := [file for file in files if file.suffix.lower() in suffixes]:
             programs += _front_end(language).read(replace(request, paths=chosen))
-    return merge(programs)
+    program = merge(programs)
+    program.warnings = (*finder.notices, *program.warnings)
+    return program
 
 
 @gc_paused()
@@ -94,41 +110,3 @@ def _front_end(language: str) -> FrontEnd:
 def _flatten(paths: Sequence[PathLike | Iterable[PathLike]]) -> Iterator[Path]:
     for path in paths:
         yield from map(Path, [path] if isinstance(path, str | os.PathLike) else path)
-
-
-def _source_files(paths: Iterable[Path], on_error: Callable[[InputError], None]) -> Iterator[Path]:
-    """Each file once, in the order given. A folder's files come in the order of their names."""
-    seen: set[str] = set()
-    for path in paths:
-        try:
-            files = _files_at(path, on_error)
-        except InputError as error:
-            on_error(error)
-            continue
-        for file in files:
-            if (real := os.path.realpath(file)) not in seen:
-                seen.add(real)
-                yield file
-
-
-def _files_at(path: Path, on_error: Callable[[InputError], None]) -> list[Path]:
-    place, known = Position(str(path)), " ".join(_LANGUAGE_OF)
-    if not os.path.lexists(path):
-        raise InputError("no such file or folder", place)
-    if not path.is_dir():
-        if path.suffix.lower() not in _LANGUAGE_OF:
-            raise InputError(f"the suffix does not tell the language; use one of {known}", place)
-        return [path]
-
-    def unreadable(error: OSError) -> None:
-        on_error(InputError(f"cannot be read: {error.strerror}", Position(error.filename)))
-
-    files: list[Path] = []
-    for folder, subfolders, names in os.walk(path, onerror=unreadable):
-        subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
-        found = (Path(folder, name) for name in sorted(names) if not name.startswith("."))
-        # Opening a pipe would wait for ever.
-        files += (at for at in found if at.suffix.lower() in _LANGUAGE_OF and not at.is_fifo())
-    if not files:
-        raise InputError(f"this folder has no source file ({known})", place)
-    return files

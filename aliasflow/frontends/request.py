@@ -1,13 +1,15 @@
 """What a front end is asked to read, and how."""
 
+import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from aliasflow.cfg import InputError
+from aliasflow.frontends.compile_commands import CompileCommand
 
 _Parsed = TypeVar("_Parsed")
 _FILES_PER_TASK = 8
@@ -20,6 +22,21 @@ class Settings:
     defines: Mapping[str, str] = field(default_factory=dict)
     include_dirs: Sequence[Path] = ()
     fixed_line_length: int = 72
+    commands: Mapping[str, CompileCommand] = field(default_factory=dict)
+    """How the build compiles each file, by its real path."""
+    roots: Sequence[Path] = ()
+    """The files and folders that were given. An include file is looked for there last."""
+
+    def for_file(self, path: Path) -> "Settings":
+        """The same, with the macros and the folders that the build has for one file."""
+        command = self.commands.get(os.path.realpath(path)) if self.commands else None
+        if command is None:
+            return self
+        defines, folders = (
+            {**command.defines, **self.defines},
+            (*self.include_dirs, *command.include_dirs),
+        )
+        return replace(self, defines=defines, include_dirs=folders)
 
 
 def raise_error(error: InputError) -> None:

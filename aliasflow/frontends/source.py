@@ -1,8 +1,10 @@
 """Reads source files as people save them. This is the only place that opens one."""
 
 import codecs
+import json
 import re
 from pathlib import Path
+from typing import Any
 
 from aliasflow.cfg import InputError, Position, limits
 
@@ -18,20 +20,34 @@ _SAMPLE_BYTES = 4096
 _QUOTED = re.compile(r"""(['"])[^'"\r\n]*\r[^'"\r\n]*\1""")
 
 
-def read_source(path: str | Path) -> str:
+def read_source(path: str | Path, most_bytes: int | None = None) -> str:
     """A file's text, with each line ending in `\\n`, and no mark, page break or last Ctrl-Z."""
-    start = Position(str(path), 1, 1)
+    start, most_bytes = Position(str(path), 1, 1), most_bytes or limits.FILE_BYTES
     try:
         with Path(path).open("rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
+            data = file.read(most_bytes + 1)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", Position(str(path))) from None
-    if len(data) > limits.FILE_BYTES:
-        raise limits.over_limit("bytes in a file", limits.FILE_BYTES, start)
+    if len(data) > most_bytes:
+        raise limits.over_limit("bytes in a file", most_bytes, start)
     text = _decode(data, start)
     if "\0" in text:
         raise InputError("this is a binary file, not source text", start)
     return clean_text(text)
+
+
+def read_json(path: str | Path) -> Any:
+    """The document in a JSON file."""
+    text, start = read_source(path), Position(str(path), 1, 1)
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        place = Position(str(path), error.lineno, error.colno)
+        raise InputError(f"this is not JSON: {error.msg.lower()}", place) from None
+    except RecursionError:
+        raise InputError("this nests too deeply to be read", start) from None
+    except ValueError:
+        raise InputError("a number in this is too long to be read", start) from None
 
 
 def clean_text(text: str) -> str:

@@ -49,4 +49,4 @@ def located(part: Part, known: FactMap, language: Language) -> Part:
         return item if isinstance(item, Section) else folded(item, known, language)
 
     selectors = (at if isinstance(at, str) else tuple(map(subscript, at)) for at in part.selectors)
-    return Part(part.variable, tuple(selectors))
+    return replace(part, selectors=tuple(selectors))

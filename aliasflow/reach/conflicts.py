@@ -111,13 +111,18 @@ class Conflicts:
         self.search = AccessSearch(engine, assumed=assumed)
         self.witnesses = WitnessSearch(engine, self.search)
 
-    def between(self, name: str, first: Variable, second: Variable) -> Conflict | None:
+    def between(
+        self, name: str, first: Variable, second: Variable, unwritten: Container[Variable] = ()
+    ) -> Conflict | None:
         """The worst that comes of aliasing two names, on any path. None if neither is written."""
         mod_ref = self.search.mod_refs[name]
         return self._worst(
             NamePair(CallContext(name), first, second),
-            lambda access, variable: variable in mod_ref.of(access),
-            self._is_ordered,
+            lambda access, variable: (
+                variable in mod_ref.of(access)
+                and not (access is Access.WRITE and variable in unwritten)
+            ),
+            lambda pair: pair.written not in unwritten and self._is_ordered(pair),
         )
 
     def witnessed(

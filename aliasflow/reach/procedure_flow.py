@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
-from aliasflow.cfg import ENTRY, InputError, Label, Procedure, Variable
+from aliasflow.cfg import ENTRY, InputError, Intent, Label, Procedure, Variable
 from aliasflow.cfg.blocks import variables_named
 from aliasflow.cfg.diagnostics import unknown_name
 from aliasflow.conditions import Aliasing, Condition
@@ -284,7 +284,7 @@ class ProcedureFlow(Displayed):
         pair = self._scope[first].whole, self._scope[second].whole
         names = self._scope.name_of(pair[0]), self._scope.name_of(pair[1])
         assumed, shown = (self.analysis.conflicts(assumed=view) for view in (True, False))
-        possible = assumed.between(self.procedure.name, *pair)
+        possible = assumed.between(self.procedure.name, *pair, self.kept_inputs)
         if possible is None or not possible.harm:
             return AliasPair(
                 *names, True, assumed.reason(possible) if possible else "neither is written"
@@ -295,6 +295,21 @@ class ProcedureFlow(Displayed):
             verdict = AliasPair(*names, False, assumed.reason(possible), assumed=True)
         verdict.find_conditions = lambda: self._in_place.conditions(*pair)
         return verdict
+
+    @cached_property
+    def kept_inputs(self) -> frozenset[Variable]:
+        """The INTENT(IN) formals that no statement writes.
+
+        Alias verdicts, intents and a tailored call's effects trust code with no source to keep them.
+        """
+        written = (
+            self.analysis.conflicts(assumed=False).search.mod_refs[self.procedure.name].written
+        )
+        return frozenset(
+            one
+            for one in self.procedure.formals
+            if one.intent is Intent.IN and one.by_reference and one not in written
+        )
 
     @cached_property
     def _in_place(self) -> InPlace:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import TYPE_CHECKING
@@ -18,6 +18,7 @@ from aliasflow.cfg import (
     references_written,
 )
 from aliasflow.conditions import Aliasing, Condition
+from aliasflow.conditions.binding import bind
 from aliasflow.dataflow import CallContext
 from aliasflow.dataflow.pruning import pruned_procedures
 from aliasflow.display import Displayed
@@ -132,7 +133,22 @@ class Tailored(Displayed):
     def effects(self) -> dict[str, Summary]:
         """The call's Def, Pre and Use, in the caller's names."""
         callee = self.callee.procedure.name
-        return self.caller.effects(self.call.label, under=self.inherited, callee=callee)
+        effects = self.caller.effects(self.call.label, under=self.inherited, callee=callee)
+        program = self.caller.analysis.program
+        scope, binding = (
+            program.scope(self.caller.procedure),
+            bind(program, self.call, self.callee.procedure),
+        )
+        for actual in dict.fromkeys(binding.actuals.values()):
+            is_alone = not self.inherited.partners(actual) and actual not in scope.overlaps
+            name = scope.name_of(actual)
+            if (
+                is_alone
+                and name in effects
+                and self.callee.kept_inputs.issuperset(binding.all_names(actual))
+            ):
+                effects[name] = replace(effects[name], defined=False)
+        return effects
 
     @cached_property
     def verdicts(self) -> dict[tuple[Variable, Variable], AliasPair]:

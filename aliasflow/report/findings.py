@@ -41,6 +41,36 @@ def finding_line(finding: Finding) -> str:
     return diagnostic(finding.severity, f"{finding.message} [{finding.rule}]", finding.position)
 
 
+def finding_annotation(finding: Finding) -> str:
+    """A workflow command, which GitHub shows beside the line."""
+    level = "notice" if finding.severity is Severity.NOTE else finding.severity
+    file, line, column = finding.position
+    given = {"file": file, "line": line, "col": column, "title": finding.rule}
+    properties = (f"{key}={_escaped(str(value), '%:,')}" for key, value in given.items() if value)
+    return (
+        f"::{level} {','.join(properties)}::{_escaped(f'{finding.message} [{finding.rule}]', '%')}"
+    )
+
+
+def _escaped(text: str, marks: str) -> str:
+    return printable(re.sub(f"[{marks}\r\n]", lambda mark: f"%{ord(mark[0]):02X}", text))
+
+
+def statistics_json(findings: Sequence[Finding]) -> list[Json]:
+    """How many findings each rule has, the commonest first."""
+    counts = Counter((finding.rule, finding.severity) for finding in findings).most_common()
+    return [
+        {"rule": rule, "severity": str(severity), "count": count}
+        for (rule, severity), count in counts
+    ]
+
+
+def statistics_text(findings: Sequence[Finding]) -> Iterator[str]:
+    """The same, a line each."""
+    for row in statistics_json(findings):
+        yield f"{row['count']:>6}  {row['rule']:<20} {row['severity']}"
+
+
 def finding_text(finding: Finding, files: SourceFiles) -> Iterator[str]:
     """A finding, and the source lines of its trace."""
     yield finding_line(finding)
@@ -97,9 +127,11 @@ def _split(line: str, start: int, end: int) -> tuple[str, str, str]:
     return before, marked, after
 
 
-def tally_text(findings: Sequence[Finding], silenced: int) -> str:
+def tally_text(findings: Sequence[Finding], silenced: int, known: int = 0) -> str:
     """How many findings there are of each severity."""
     counts = Counter(finding.severity for finding in findings)
     parts = [counted(counts[severity], severity) for severity in Severity if counts[severity]]
     tally = ", ".join(parts) or "no findings"
-    return styled(tally + (f" ({silenced:,} silenced)" if silenced else ""), "bold")
+    hidden = {"silenced": silenced, "in the baseline": known}
+    others = ", ".join(f"{count:,} {why}" for why, count in hidden.items() if count)
+    return styled(f"{tally} ({others})" if others else tally, "bold")

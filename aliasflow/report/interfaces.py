@@ -7,7 +7,7 @@ from aliasflow.checks import AliasMatrix, AliasPair, FormalIntent
 from aliasflow.report.findings import step_json, trace_text
 from aliasflow.report.queries import Json, assumed_text, place_json
 from aliasflow.report.sources import SourceFiles
-from aliasflow.report.text import heading, printable, styled, table
+from aliasflow.report.text import abridged, heading, printable, styled, table
 
 
 def matrix_json(procedure: Procedure, matrix: AliasMatrix) -> Json:
@@ -27,6 +27,7 @@ def matrix_json(procedure: Procedure, matrix: AliasMatrix) -> Json:
         "names": list(matrix.names),
         "pairs": pairs,
         "assumed": list(matrix.assumed),
+        "only_assumed": [name for name in matrix.names if name in matrix.only_assumed],
     }
 
 
@@ -41,13 +42,18 @@ def matrix_text(
     # Every pair has a formal in it, so the formals are enough as columns.
     formals = {formal.name for formal in procedure.formals}
     paired = {name for pair in matrix.pairs for name in pair[:2]}
-    names = [name for name in matrix.names if name in paired]
+    names = [name for name in matrix.names if name in paired and name not in matrix.only_assumed]
     columns = [name for name in names if name in formals]
     rows = [[row, *(_cell(matrix.pair(row, column)) for column in columns)] for row in names]
     yield from table(["", *columns], rows)
     yield ""
+    doubtful: list[str] = []
     for pair in matrix.pairs:
-        if not pair.safe:
+        if pair.safe or pair.second in matrix.only_assumed:
+            continue
+        if pair.assumed and files is None and not pair.in_place and not pair.in_place_if:
+            doubtful.append(f"{pair.first} with {pair.second}")
+        else:
             reason = printable(pair.reason + (" (assumed)" if pair.assumed else ""))
             yield f"  {styled(f'{pair.first}, {pair.second}', 'bold', 'red')}: {reason}"
             if pair.in_place or pair.in_place_if:
@@ -55,6 +61,18 @@ def matrix_text(
                 yield printable(f"    but it is safe in place{condition}")
             if files is not None:
                 yield from trace_text(matrix.trace(pair.first, pair.second), files, "red")
+    if doubtful:
+        yield printable(f"  unsafe by assumed effects alone: {abridged(doubtful)}")
+    if unsafe := [
+        *{
+            pair.second: None
+            for pair in matrix.pairs
+            if pair.second in matrix.only_assumed and not pair.safe
+        }
+    ]:
+        yield printable(
+            f"  assumed unsafe with some formal, as outer names that may be touched: {abridged(unsafe)}"
+        )
     if all(pair.safe for pair in matrix.pairs):
         yield "  every pair is safe"
     yield from assumed_text(matrix.assumed)

@@ -7,7 +7,7 @@ from aliasflow.cfg import UNKNOWN, Position, Role, Variable
 from aliasflow.conditions import Aliasing
 from aliasflow.dataflow.tracked_variables import tracked_among
 from aliasflow.reach import Answer, Definition, ProcedureFlow, Summary, Use
-from aliasflow.report.text import heading, styled, table
+from aliasflow.report.text import abridged, heading, styled, table
 
 Json = dict[str, object]
 
@@ -122,9 +122,7 @@ def procedure_text(flow: ProcedureFlow, listed: ListedSummaries) -> Iterator[str
 def assumed_text(names: Sequence[str]) -> Iterator[str]:
     """Says which procedures with no source a result rests on, if any."""
     if names:
-        shown = ["an unknown procedure" if name == UNKNOWN else name for name in names[:8]]
-        more = f" and {len(names) - len(shown)} more" if len(names) > len(shown) else ""
-        listed = ", ".join(shown) + more
+        listed = abridged(["an unknown procedure" if name == UNKNOWN else name for name in names])
         yield styled(f"  assumed effects count for these, with no source: {listed}", "dim")
 
 

@@ -38,6 +38,11 @@ class SourceFiles:
         lines = self.lines(position.file)
         return lines[position.line - 1] if 0 < position.line <= len(lines) else None
 
+    def code(self, position: Position) -> str:
+        """The same without its comment, or else nothing."""
+        line = self.line(position) or ""
+        return line.removesuffix(_comment_in(line)).rstrip()
+
     def unsilenced(self, findings: Iterable[Finding]) -> list[Finding]:
         """The findings that no comment silences, on their line or alone on the line above."""
         return [finding for finding in findings if not self._is_silenced(finding)]

@@ -5,7 +5,7 @@ from itertools import zip_longest
 from pathlib import PurePath
 from textwrap import wrap
 
-from aliasflow.cfg import ENTRY
+from aliasflow.cfg import ENTRY, Origin
 from aliasflow.reach import Answer, Definition, Summary, Tailored, Use
 from aliasflow.report.queries import (
     Json,
@@ -16,7 +16,7 @@ from aliasflow.report.queries import (
     summaries_json,
     summaries_text,
 )
-from aliasflow.report.text import heading, printable, styled, table
+from aliasflow.report.text import abridged, heading, printable, styled, table
 
 _COLUMN = 31
 
@@ -60,9 +60,12 @@ def tailored_text(tailored: Tailored) -> Iterator[str]:
     caller, callee = tailored.caller.procedure.name, tailored.callee.procedure.name
     yield heading(f"{caller} calls {callee} under {tailored.condition}", tailored.call.position)
     shown: dict[str, Summary] = {}
+    folded = _only_assumed(tailored)
     for name, summary in tailored.effects.items():
-        shown |= {name: summary, **_places(tailored, [name])}
-    yield from summaries_text(tailored.caller, shown)
+        shown |= {} if name in folded else {name: summary, **_places(tailored, [name])}
+    yield from summaries_text(tailored.caller, shown) if shown or not folded else ()
+    if folded:
+        yield printable(f"  assumed to be defined, preserved and used: {abridged(list(folded))}")
     yield from assumed_text(tailored.caller.analysis.program.without_source(callee))
     for pair in tailored.verdicts.values():
         if not pair.safe:
@@ -86,6 +89,28 @@ def tailored_text(tailored: Tailored) -> Iterator[str]:
         yield styled(f"{assumed}; see --callers", "dim")
     yield exactness(tailored.exact)
     yield ""
+
+
+def _only_assumed(tailored: Tailored) -> dict[str, None]:
+    """The globals that the call does not pass, and that no statement is seen to touch."""
+    analysis = tailored.caller.analysis
+    scope, search = (
+        analysis.program.scope(tailored.caller.procedure),
+        analysis.conflicts(assumed=False).search,
+    )
+    touched, passed = (
+        search.mod_refs[tailored.callee.procedure.name].touched,
+        set(tailored.call.passed),
+    )
+    return {
+        name: None
+        for name, summary in tailored.effects.items()
+        if (one := scope[name]).owner is None and one not in passed
+        if (one.origin is Origin.UNSEEN or one not in touched)
+        and summary.defined
+        and summary.preserved
+        and summary.used
+    }
 
 
 def _places(tailored: Tailored, variables: Iterable[str]) -> dict[str, Summary]:

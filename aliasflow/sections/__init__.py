@@ -2,5 +2,6 @@
 
 from aliasflow.sections.call_offsets import CallOffsets, Meeting
 from aliasflow.sections.filling import Filling
+from aliasflow.sections.unwritten import UnwrittenRead, unwritten_reads
 
-__all__ = ["CallOffsets", "Filling", "Meeting"]
+__all__ = ["CallOffsets", "Filling", "Meeting", "UnwrittenRead", "unwritten_reads"]

@@ -34,8 +34,7 @@ class Dependences:
         if len(writes[0]) * len(second) + len(writes[1]) * len(first) > MOST_PAIRS:
             return True
         return any(
-            self.meet(write, other)
-            and (other.access is Access.WRITE or self._reaches(write, other))
+            self.meet(write, other) and (other.access is Access.WRITE or self.reaches(write, other))
             for write, other in (*product(writes[0], second), *product(writes[1], first))
         )
 
@@ -67,7 +66,8 @@ class Dependences:
         """Whether two accesses can be to one element, in any order."""
         return self._meet_within(first, second, first.moment.enclosures)
 
-    def _reaches(self, write: Touch, read: Touch) -> bool:
+    def reaches(self, write: Touch, read: Touch) -> bool:
+        """Whether a read can find what a write has stored."""
         around = _around(write, read)
         if any(self._carries(loop, write, read) for loop in around if loop.repeats):
             return True

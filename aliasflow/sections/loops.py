@@ -1,7 +1,7 @@
 """A procedure's natural loops, what each changes, and which variables may count its turns."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache, partial
+from functools import cache
 from typing import NamedTuple
 
 from aliasflow.cfg import OPAQUE, Assign, Branch, Call, Expression, Operation, Part, Variable
@@ -10,7 +10,6 @@ from aliasflow.cfg.expressions import subscripts_of
 from aliasflow.dataflow.flow_graph import ANYWHERE, FlowGraph
 from aliasflow.dataflow.mod_ref import Access, ModRefs
 from aliasflow.dataflow.variable_set import WideSet, common
-from aliasflow.fixpoint import closure
 
 # A procedure past these limits, or with a jump into a loop, is not walked.
 MOST_BLOCKS = 20_000
@@ -44,10 +43,7 @@ class LoopNest:
     def __init__(self, graph: FlowGraph, mod_refs: ModRefs) -> None:
         self.graph, self.procedure, self._mod_refs = graph, graph.procedure, mod_refs
         self.scope = mod_refs.program.scope(self.procedure)
-        self.successors = [
-            [graph.basic_block_of[to] for to in graph.successors(blocks[-1])] if blocks else []
-            for blocks in graph.basic_blocks
-        ]
+        self.successors = graph.following()
         self.changes = cache(self._changes_of_arc)
         self.loops: dict[int, Loop] = {}
         self.limit = f"has over {MOST_BLOCKS:,} blocks" * (len(graph.leaving) > MOST_BLOCKS)
@@ -69,22 +65,14 @@ class LoopNest:
         )
 
     def _find_loops(self) -> bool:
-        predecessors: list[list[int]] = [[] for _ in self.successors]
-        for number, following in enumerate(self.successors):
-            for to in following:
-                predecessors[to].append(number)
-        depth, bodies = [0] * len(predecessors), {}
-        for header, before in enumerate(predecessors):
-            if latches := [number for number in before if number >= header]:
-                body = closure(latches, partial(_before_within, predecessors, header))
-                bodies[header] = sorted({header, *body})
-                for number in bodies[header]:
-                    depth[number] += 1
-                self.limit = f"nests loops over {DEEPEST_NEST} deep" * (
-                    depth[header] > DEEPEST_NEST
-                )
-                if bodies[header][0] != header or self.limit:
-                    return False
+        depth, bodies = [0] * len(self.successors), {}
+        for header, members in self.graph.loops():
+            bodies[header] = members
+            for number in members:
+                depth[number] += 1
+            self.limit = f"nests loops over {DEEPEST_NEST} deep" * (depth[header] > DEEPEST_NEST)
+            if members[0] != header or self.limit:
+                return False
         self.loops = {header: self._loop(members, depth) for header, members in bodies.items()}
         return True
 
@@ -118,12 +106,6 @@ class LoopNest:
         return Loop(
             members, united, {one: steps[one] for one in steps if one not in irregular}, last_test
         )
-
-
-def _before_within(
-    predecessors: Sequence[Sequence[int]], header: int, number: int
-) -> Sequence[int]:
-    return predecessors[number] if number > header else ()
 
 
 def _integers(graph: FlowGraph) -> Iterable[Variable]:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from itertools import chain
 
 from aliasflow.cfg import (
+    SHAPE,
     Assign,
     Block,
     Call,
@@ -107,6 +108,8 @@ class Recorder:
         moment = Moment(
             state.facts.plus(*bounds) if bounds else state.facts, state.written, self._enclosures
         )
+        if isinstance(reference, Part) and reference.aspect == SHAPE:
+            inner = inner._replace(exact=False)
         for name, views in frame.watched[variable]:
             location = inner
             for view in views:

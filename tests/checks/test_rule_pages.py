@@ -1,20 +1,21 @@
 """Each rule's module is its page. The example there gives that finding, and no other."""
 
-import re
 from pathlib import Path
 
 import pytest
 
-from aliasflow import analyze, load
-from aliasflow.checks import check
-from aliasflow.checks.rules import MODULES
+from aliasflow import analyze, parse
+from aliasflow.checks import RULES, check, rule_page
+from aliasflow.report.rule_pages import manual_page
 
-MANUAL = Path(__file__).parents[2] / "docs" / "rules.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "rule-pages.md"
 
 
-@pytest.mark.parametrize("module", MODULES, ids=lambda module: module.RULE.name)
-def test_the_example_gives_the_finding(module, tmp_path):
-    (tmp_path / "example.f90").write_text("".join(re.findall(r"(?m)^    .*\n", module.__doc__)))
-    findings = check(analyze(load(tmp_path)), notes=True)
-    assert {finding.rule for finding in findings} == {module.RULE.name}
-    assert f"| `{module.RULE.name}` | {module.RULE.severity} |" in MANUAL.read_text("utf-8")
+@pytest.mark.parametrize("name", RULES)
+def test_the_example_gives_the_finding(name):
+    findings = check(analyze(parse(rule_page(name).example, "fortran")), notes=True)
+    assert {(finding.rule, finding.severity) for finding in findings} == {RULES[name][:2]}
+
+
+def test_the_manual_has_what_explain_prints():
+    assert MANUAL.read_text("utf-8") == "\n".join(manual_page()) + "\n"

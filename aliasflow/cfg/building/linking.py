@@ -157,12 +157,14 @@ class _Names:
         if depth > limits.NESTING_DEPTH:
             raise limits.over_limit("nesting depth", limits.NESTING_DEPTH, self._position)
         match node:
-            case Operation(operator, operands, meaning, about):
+            case Operation(operator, operands, meaning, about, formula):
                 resolved = tuple([self.resolve(operand, depth + 1) for operand in operands])
-                return Operation(operator, resolved, meaning, about and self.resolve(about))
-            case Part(variable, selectors):
+                return Operation(
+                    operator, resolved, meaning, about and self.resolve(about), formula
+                )
+            case Part(variable, selectors, aspect):
                 # A subscript lies several tuples down, for whatever code recurses over it.
-                return Part(self.resolve(variable), self.resolve(selectors, depth + 1))
+                return Part(self.resolve(variable), self.resolve(selectors, depth + 1), aspect)
             case Section(lower, upper, step):
                 return Section(*self.resolve((lower, upper, step), depth))
             case ProcedureName(name):

@@ -5,11 +5,16 @@ from collections.abc import Iterable, Mapping
 from aliasflow.cfg import unknown_name
 from aliasflow.checks.findings import Rule, Severity
 from aliasflow.checks.rules import (
+    absent_optional,
     alias_hazard,
     alias_nonconforming,
     alias_possible,
+    argument_mismatch,
+    dead_initialisation,
     dead_store,
+    implicit_save,
     intent_in_written,
+    intent_out_on_error,
     intent_out_read,
     intent_out_unset,
     maybe_unset_use,
@@ -20,6 +25,8 @@ from aliasflow.checks.rules import (
 MODULES = (
     alias_hazard,
     alias_nonconforming,
+    argument_mismatch,
+    absent_optional,
     intent_in_written,
     intent_out_read,
     intent_out_unset,
@@ -27,6 +34,9 @@ MODULES = (
     dead_store,
     alias_possible,
     maybe_unset_use,
+    intent_out_on_error,
+    implicit_save,
+    dead_initialisation,
 )
 RULES: Mapping[str, Rule] = {module.RULE.name: module.RULE for module in MODULES}
 

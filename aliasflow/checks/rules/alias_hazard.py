@@ -1,7 +1,14 @@
 """The callee computes something other than its text suggests, and an optimizer may change it again.
 
-    subroutine add(sum, a, b); sum = a; sum = sum + b; end
-    program main; read *, x, y; call add(y, x, y); print *, y; end
+    subroutine add(sum, a, b)
+      sum = a
+      sum = sum + b
+    end
+    program main
+      read *, x, y
+      call add(y, x, y)
+      print *, y
+    end
 
 Fix: pass a copy, or let the callee read all its inputs before it writes.
 """

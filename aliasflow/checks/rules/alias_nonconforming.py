@@ -1,7 +1,13 @@
 """The order of the accesses does no harm, but Fortran forbids the call, so a compiler may reorder.
 
-    subroutine negate(to, from); to = -from; end
-    program main; read *, x; call negate(x, x); print *, x; end
+    subroutine negate(to, from)
+      to = -from
+    end
+    program main
+      read *, x
+      call negate(x, x)
+      print *, x
+    end
 
 Fix: pass the input as a value, `(x)`.
 """

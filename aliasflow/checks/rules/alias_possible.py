@@ -1,7 +1,13 @@
 """The pair is unsafe, and subscripts or pointers decide at run time whether it overlaps.
 
-    subroutine add(sum, a, b); sum = a; sum = sum + b; end
-    subroutine step(w, i, j); real w(9); call add(w(i), 1.0, w(j)); end
+    subroutine add(sum, a, b)
+      sum = a
+      sum = sum + b
+    end
+    subroutine step(w, i, j)
+      real :: w(9)
+      call add(w(i), 1.0, w(j))
+    end
 
 Fix: make sure that the two cannot meet, or pass a copy.
 """

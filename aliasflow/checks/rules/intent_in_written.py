@@ -1,7 +1,12 @@
 """A caller may pass a constant, or go on to use a value that it takes to be unchanged.
 
-    subroutine clear(n); n = 0; end
-    subroutine show(n); intent(in) n; call clear(n); end
+    subroutine clear(n)
+      n = 0
+    end
+    subroutine show(n)
+      integer, intent(in) :: n
+      call clear(n)
+    end
 
 Fix: write to a local copy, or state that the formal is inout.
 """

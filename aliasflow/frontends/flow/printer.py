@@ -123,6 +123,8 @@ class _Writer:
             text += f" @initial({variable.initial})"
         if variable.components:
             text += f" @components({word(' '.join(variable.components), ('not',))})"
+        if variable.origin:
+            text += f" @origin({variable.origin})"
         return text + " @optional" * variable.optional
 
     def statement(self, block: Block) -> str:
@@ -142,11 +144,27 @@ class _Writer:
         parts = [f"{verb} {', '.join(map(self.expression, of))}" for verb, of in effects if of]
         return " ".join(parts) or "skip"
 
+    def marks(self, block: Block) -> str:
+        """The attributes that are no part of what a statement does."""
+        match block:
+            case Assign():
+                return " @elementwise" * block.elementwise + " @blank" * block.blank
+            case Primitive():
+                text = _EXACTNESS[block.exact] + " @elementwise" * block.elementwise
+                text += "".join(f" @unfilled({self.expression(one)})" for one in block.unfilled)
+                return text + " @failed" * block.failed
+            case Call(given=tuple(given)):
+                return f" @given({word(' '.join(given), ('not',))})"
+        return ""
+
     def expression(self, expression: Expression, context: int = 0) -> str:
         """The expression, in parentheses if it binds less tightly than its `context`."""
         match expression:
             case Variable():
                 return self.name(expression)
+            case Part(variable, selectors, aspect) if aspect:
+                inner = Part(variable, selectors) if selectors else variable
+                return f"?{aspect}({self.expression(inner)})"
             case Part(variable, selectors):
                 text = self.name(variable)
                 for selector in selectors or ((),):
@@ -167,7 +185,8 @@ class _Writer:
         if operator == OPAQUE:
             terms = (*filter(None, [operation.about]), *operands)
             listed = ", ".join(map(self.expression, terms))
-            return (f"?{operation.meaning}({listed})" if terms else "?"), _FACTOR
+            name = f"?{operation.meaning or operation.formula or ''}"
+            return (f"{name}({listed})" if terms else name), _FACTOR
         level = _PRECEDENCE[operator]
         if len(operands) == 2:
             left = self.expression(operands[0], level + (level == _COMPARISON))
@@ -264,9 +283,7 @@ def _body(blocks: Sequence[Block], writer: _Writer) -> Iterator[str]:
     width = max((len(label) for label in labels if len(label) <= _LABEL_WIDTH), default=0)
     for block, label, jumping in zip(blocks, labels, explicit, strict=True):
         arrow = " -> " + _targets(block, names) if jumping else ""
-        mark = _EXACTNESS[block.exact] if isinstance(block, Primitive) else ""
-        mark += " @elementwise" * (isinstance(block, Assign | Primitive) and block.elementwise)
-        yield f"  {label:{width or ''}}{writer.statement(block)}{mark}{arrow}"
+        yield f"  {label:{width or ''}}{writer.statement(block)}{writer.marks(block)}{arrow}"
 
 
 def _label_names(blocks: Sequence[Block]) -> Mapping[Label, str]:

@@ -12,6 +12,7 @@ from aliasflow.frontends.flow.actions.tokens import CURRENT_FILE
 
 _STATEMENT = {"SKIP", "USE", "DEF", "MAYDEF", "IF", "CALL", "LOCAL", "_SYNONYM", "_OVERLAP"}
 _OPERAND = {"WORD", "QUALIFIED", "NUMBER", "PLUS", "MINUS", "LPAR", "AMPERSAND", "UNKNOWN"}
+_OPAQUE = {"KNOWN", "ASPECT", "FORMULA"}
 _OPERATOR = {"PLUS", "MINUS", "STAR", "DIVIDE", "MOD", "RELATION", "AND", "OR"}
 _SPELLINGS = {
     "WORD": "a name",
@@ -68,9 +69,9 @@ def _syntax_error(error: UnexpectedInput, text: str, file: str) -> InputError:
 def _describe(expected: set[str]) -> str:
     phrases = []
     if expected >= _STATEMENT:
-        phrases, expected = ["a statement"], expected - _STATEMENT - _OPERAND - {"KNOWN"}
+        phrases, expected = ["a statement"], expected - _STATEMENT - _OPERAND - _OPAQUE
     if expected >= _OPERAND:
-        phrases, expected = ["an expression"], expected - _OPERAND - {"NOT", "KNOWN"}
+        phrases, expected = ["an expression"], expected - _OPERAND - _OPAQUE - {"NOT"}
     if expected >= _OPERATOR:
         phrases, expected = ["an operator"], expected - _OPERATOR
     *most, last = dict.fromkeys(phrases + sorted(map(_spelling, expected)))

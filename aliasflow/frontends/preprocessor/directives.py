@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from aliasflow.cfg import InputError, Notice, Position, limits
+from aliasflow.frontends.finding_files import include_among
 from aliasflow.frontends.preprocessor.conditions import holds
 from aliasflow.frontends.preprocessor.lines import (
     COMMENT,
@@ -204,7 +205,8 @@ class Preprocessor:
         given = self._settings.include_dirs
         folders = (beside[1], *given, beside[0]) if beside_main else (beside[0], *given, beside[1])
         paths = (folder / spelling for spelling in (name, name.lower()) for folder in folders)
-        return next((os.path.normpath(path) for path in paths if os.path.isfile(path)), None)  # noqa: PTH113
+        found = next((os.path.normpath(path) for path in paths if os.path.isfile(path)), None)  # noqa: PTH113
+        return found or include_among(self._settings.roots, name, chain[0])
 
     def _include(
         self, name: str, position: Position, chain: tuple[str, ...], *, preprocess: bool

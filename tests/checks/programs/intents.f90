@@ -66,7 +66,7 @@ subroutine s(k, a, b, c, d, w, text, absent)
   character(*), intent(out) :: text
   real, intent(out), optional :: absent
   if (k < 0) stop
-  a = 1; a = a + 1
+  a = 1; a = a + 1; w = 0
   call set(b); call unknown(c); read *, d
   write (text, *) k
   if (present(absent)) absent = 1

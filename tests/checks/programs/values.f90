@@ -74,7 +74,7 @@ end
 ! === a sum that starts from nothing
 program p
   do i = 1, 3
-    t = t + i ! expect maybe-unset-use
+    t = t + i ! expect unset-use
   end do
   print *, t
 end

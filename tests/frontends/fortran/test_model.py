@@ -145,7 +145,7 @@ def test_a_single_character_is_known_by_its_code():
 def test_a_condition_keeps_the_operand_that_is_known():
     procedure = fortran("subroutine s(n, x)", "if (n <= 0 .or. abs(x) == 1) return", "end")["s"]
     n, x = procedure.formals
-    known, unknown = Operation("<=", (n, 0)), Operation(OPAQUE, (x,))
+    known, unknown = Operation("<=", (n, 0)), Operation(OPAQUE, (x,), formula=1)
     assert procedure.blocks[0].test == Operation("or", (known, unknown))
 
 

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 from aliasflow.cfg import (
     InputError,
     Intent,
+    Origin,
+    Part,
 )
 from aliasflow.cfg.building.drafts import Name
 from aliasflow.cfg.diagnostics import unknown_name
@@ -16,6 +18,8 @@ _TAKES = {
     bool: "no value",
     int: "a width in bits",
     Intent: "in, out or inout",
+    Origin: "unset, initialised or unseen",
+    Name | Part: "a variable or a part",
     Integral: "an integer",
     Name: "a word, or several in quotes",
     object: "a value",
@@ -29,7 +33,7 @@ class Attribute(NamedTuple):
     value: Any
 
 
-def settings_of(attributes: Sequence[Attribute], kinds: dict[str, type]) -> dict[str, Any]:
+def settings_of(attributes: Sequence[Attribute], kinds: dict[str, Any]) -> dict[str, Any]:
     """The value of each attribute. `kinds` says which are allowed, and what each takes."""
     settings: dict[str, Any] = {}
     for (name, position), value in attributes:
@@ -38,8 +42,8 @@ def settings_of(attributes: Sequence[Attribute], kinds: dict[str, type]) -> dict
         kind = kinds[name]
         if kind is bool and value is None:
             settings[name] = True
-        elif kind is Intent and isinstance(value, Name) and value.text in tuple(Intent):
-            settings[name] = Intent(value.text)
+        elif kind in (Intent, Origin) and isinstance(value, Name) and value.text in tuple(kind):
+            settings[name] = kind(value.text)
         elif _is_width(value) if kind is int else value is not None and isinstance(value, kind):
             settings[name] = value
         else:

@@ -12,6 +12,7 @@ from aliasflow.cfg import (
     InputError,
     Intent,
     Language,
+    Origin,
     Position,
     Procedure,
     Role,
@@ -33,6 +34,7 @@ _VARIABLE_ATTRIBUTES = {
     "optional": bool,
     "initial": Integral,
     "components": Name,
+    "origin": Origin,
     **dict.fromkeys(Storage._fields, object),
 }
 
@@ -124,6 +126,7 @@ class Actions(StatementActions):
             storage=_storage(settings, position_of(token)),
             initial=settings.get("initial"),
             components=tuple(settings.get("components", Name("")).text.split()),
+            origin=settings.get("origin"),
         )
 
     def dimension(self, children: Children) -> Dimension:

@@ -1,5 +1,6 @@
 """Builds expressions."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from lark import Token, Transformer
@@ -61,7 +62,7 @@ class ExpressionActions(Transformer[Token, Unit]):
     conjunction = comparison = sum = product = expression
 
     def opaque(self, children: Children) -> Operation:
-        return Operation(OPAQUE, tuple(map(bare, children[1:])))
+        return Operation(OPAQUE, tuple(map(bare, children[1:])), formula=int(children[0][1:] or 0))
 
     def known(self, children: Children) -> Operation:
         word, *terms = children
@@ -70,6 +71,10 @@ class ExpressionActions(Transformer[Token, Unit]):
     def part(self, children: Children) -> Part:
         variable, *selectors = children
         return Part(variable, () if selectors == [()] else tuple(selectors))
+
+    def aspect(self, children: Children) -> Part:
+        word, inner = children
+        return replace(inner if isinstance(inner, Part) else Part(inner), aspect=word[1:])
 
     def subscripts(self, children: Children) -> tuple[Any, ...]:
         return tuple(map(bare, children))

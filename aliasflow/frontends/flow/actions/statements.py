@@ -26,6 +26,10 @@ from aliasflow.frontends.flow.actions.expressions import ExpressionActions, Pare
 from aliasflow.frontends.flow.actions.tokens import Children, position_of, word_of
 
 _EFFECTS = {"use": "uses", "def": "defines", "maydef": "may_define"}
+_PRIMITIVE_MARKS: dict[str, Any] = {
+    **dict.fromkeys(("exact", "inexact", "elementwise", "failed"), bool),
+    "unfilled": Name | Part,
+}
 
 
 class _Through(NamedTuple):
@@ -63,8 +67,13 @@ class StatementActions(ExpressionActions):
 
     def primitive(self, children: Children) -> Statement:
         *parts, attributes, targets = children
-        marks = settings_of(attributes, {"exact": bool, "inexact": bool, "elementwise": bool})
-        fields: dict[str, Any] = {"elementwise": marks.pop("elementwise", False)}
+        unfilled = [attribute for attribute in attributes if attribute.name.text == "unfilled"]
+        marks = settings_of(attributes, _PRIMITIVE_MARKS)
+        fields: dict[str, Any] = {
+            name: marks.pop(name, False) for name in ("elementwise", "failed")
+        }
+        if marks.pop("unfilled", None):
+            fields["unfilled"] = tuple(attribute.value for attribute in unfilled)
         fields["exact"] = "inexact" not in marks if marks else None
         if isinstance(parts[0], Token):
             return Statement(Primitive, fields, _plain(targets), position=position_of(parts[0]))
@@ -76,7 +85,9 @@ class StatementActions(ExpressionActions):
         start = destination if isinstance(destination, Name) else destination.variable
         parts = {"destination": destination, "value": bare(value)}
         if attributes:
-            parts.update(settings_of(attributes, {"implicit": bool, "elementwise": bool}))
+            parts.update(
+                settings_of(attributes, dict.fromkeys(("implicit", "elementwise", "blank"), bool))
+            )
         return Statement(Assign, parts, _plain(targets), position=start.position)
 
     def branch(self, children: Children) -> Statement:
@@ -85,8 +96,10 @@ class StatementActions(ExpressionActions):
         return Statement(Branch, {"test": bare(test)}, both, position=position_of(keyword))
 
     def call(self, children: Children) -> Statement:
-        keyword, callees, arguments, targets = children
-        parts = {"arguments": tuple(arguments)}
+        keyword, callees, arguments, attributes, targets = children
+        parts: dict[str, Any] = {"arguments": tuple(arguments)}
+        if given := settings_of(attributes, {"given": Name}):
+            parts["given"] = tuple(given["given"].text.split())
         if isinstance(callees[0], _Through):
             parts["through"] = callees.pop(0).variable
         plain = [target for target in targets or () if not isinstance(target, _Handler)]

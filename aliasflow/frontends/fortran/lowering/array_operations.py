@@ -6,7 +6,7 @@ A compiler makes no copy to prevent that where the two could be one only as alia
 from collections.abc import Iterable
 
 from aliasflow.cfg import NEXT, Expression, Mark, Part, Role, Section, Variable
-from aliasflow.cfg.expressions import variables_read
+from aliasflow.cfg.expressions import shape_of_reference, variables_read
 from aliasflow.cfg.variables import types_can_overlap
 from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.names.intrinsics import function_named
@@ -39,7 +39,10 @@ def read_again(
     *,
     elementwise: bool = False,
 ) -> None:
-    """Lay down the later turns of a loop with no calls: they read what may be an alias."""
+    """Lay down the later turns of a loop with no calls: they read what may be an alias.
+
+    The first turn has shown which values are needed, so these reads do not say that again.
+    """
     if targets := [variable for variable in written if may_be_aliased(body, variable)]:
         again = [
             operand
@@ -47,7 +50,7 @@ def read_again(
             if may_be_aliased(body, operand) and any(_can_be_one(operand, at) for at in targets)
         ]
         if again:
-            body.primitive(again, elementwise=elementwise)
+            body.primitive(map(shape_of_reference, again), elementwise=elementwise)
 
 
 def repeat(body: Emitter, top: Mark) -> None:

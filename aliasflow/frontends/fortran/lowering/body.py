@@ -27,7 +27,13 @@ from aliasflow.cfg import (
 )
 from aliasflow.cfg.assembler import Destination
 from aliasflow.cfg.blocks import primitive_fields
-from aliasflow.cfg.expressions import leaves_of, shallow_references, subscripts_of, variables_read
+from aliasflow.cfg.expressions import (
+    leaves_of,
+    shallow_references,
+    shape_of_reference,
+    subscripts_of,
+    variables_read,
+)
 from aliasflow.frontends.fortran.lowering.steps import CallStep, PendingCall, lay, lay_in_any_order
 from aliasflow.frontends.fortran.lowering.values import as_declared, variable_of
 from aliasflow.frontends.fortran.names.intrinsics import LIBRARY_PREFIXES
@@ -42,7 +48,7 @@ from aliasflow.frontends.fortran.names.symbols import (
     Value,
 )
 from aliasflow.frontends.fortran.names.variables import Allocator
-from aliasflow.frontends.fortran.syntax.nodes import Begin, Goto, operand_names
+from aliasflow.frontends.fortran.syntax.nodes import Begin, Goto, Syntax, operand_names
 
 
 class Construct(NamedTuple):
@@ -68,6 +74,11 @@ class Translation:
     """The variables whose address LOC or C_LOC takes."""
     never_killed: set[Variable] = field(default_factory=set)
     """The variables of which a thread or a device has a copy while other code names them."""
+    _formulas: dict[Syntax, int] = field(default_factory=dict)
+
+    def formula(self, syntax: Syntax) -> int:
+        """The `Operation.formula` of an expression."""
+        return self._formulas.setdefault(syntax, len(self._formulas) + 1)
 
 
 class Emitter:
@@ -127,7 +138,12 @@ class Emitter:
             name.startswith(LIBRARY_PREFIXES) and self._is_untyped(name)
         ):
             return Value(NOTHING)
-        if self.scope.missing is None:
+        if self._is_untyped(name):
+            if not self.globals.has_unseen(name):
+                cause = f"{name} is not declared, so it may stand for anything"
+                self.warn(f"{cause}; if it is a macro, define it with -D")
+            value = self.globals.unseen(name, "", self.position)
+        elif self.scope.missing is None:
             value = self._allocator.implicit(name, self.position)
         else:
             value = self.globals.unseen(name, self.scope.missing, self.position)
@@ -160,7 +176,9 @@ class Emitter:
         """As `target`, where it may be written. A caller sees a change in a pointer argument."""
         if (holder := value.pointer) is None:
             if value.dynamic:
-                self.reads.append(value.expression)  # a write needs the allocation
+                self.reads.append(
+                    shape_of_reference(value.expression)
+                )  # a write needs the allocation
             return as_declared(value)
         if isinstance(holder, Variable) and (holder.by_reference or value.type.base == "unseen"):
             self.globals.expose(holder)
@@ -192,7 +210,7 @@ class Emitter:
         defines: Iterable[Reference] = (),
         may_define: Iterable[Reference] = (),
         to: Sequence[Destination] = (NEXT,),
-        **marks: bool | None,
+        **marks: object,
     ) -> None:
         read, certain = shallow_references([*uses, *self.reads]), dict.fromkeys(defines)
         self.reads = []

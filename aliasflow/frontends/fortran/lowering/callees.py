@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from aliasflow.cfg import UNKNOWN
+from aliasflow.cfg.expressions import shape_of_reference
 from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.candidates import (
     Actual,
@@ -110,7 +111,9 @@ def bound_callees(body: Emitter, owner: Value, name: str, actuals: list[Actual])
     found = find_component(owner.type, name)
     if found is None or found.entity.type is None:
         if owner.type.polymorphic and owner.dynamic:
-            body.reads.append(owner.expression)  # its type chooses the procedure
+            body.reads.append(
+                shape_of_reference(owner.expression)
+            )  # its type chooses the procedure
         unknown = Candidate(External(UNKNOWN), [Actual("", owner), *actuals])
         return bound_specifics(owner, name, actuals) or [unknown]
     # Whatever is stored in a component escapes, so it is among the procedures from outside.

@@ -14,7 +14,7 @@ from aliasflow.cfg import (
     base_of,
 )
 from aliasflow.cfg.assembler import Destination
-from aliasflow.cfg.expressions import somewhere_in
+from aliasflow.cfg.expressions import shape_of_reference, somewhere_in
 from aliasflow.frontends.fortran.lowering.array_operations import is_contiguous
 from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.candidates import (
@@ -25,11 +25,13 @@ from aliasflow.frontends.fortran.lowering.candidates import (
     is_elemental_on_arrays,
     is_optional,
 )
+from aliasflow.frontends.fortran.lowering.mismatches import given_types
 from aliasflow.frontends.fortran.lowering.steps import CallStep, PendingCall
 from aliasflow.frontends.fortran.lowering.values import (
     as_declared,
     combined_rank,
     converted,
+    opaque,
     stored,
 )
 from aliasflow.frontends.fortran.names.symbols import (
@@ -173,6 +175,7 @@ def _invocations(
         if fault := _mismatch(routine, values, len(exits), result is not None):
             body.warn(f"{routine.header.name} {fault}; the call is treated as one of unknown code")
             mismatched = True
+        types = given_types(routine, callee, values, bool(fault), result is not None)
         values = [*(values or ()), *[None] * len(dummies)]
         formals = map(routine.scope.symbols.__getitem__, dummies)
         arguments = [
@@ -180,6 +183,9 @@ def _invocations(
             for at, to in zip(values, formals, strict=False)
         ]
         if routine.is_function:
+            arguments = [
+                at and _numbered(at, value) for at, value in zip(arguments, values, strict=False)
+            ]
             arguments.append(result or body.routine.temporary())
         missing = tuple((name, NEXT) for name in routine.exits[len(exits) :])
         if not isinstance(callee, Indirect):
@@ -188,11 +194,19 @@ def _invocations(
             name, body.translation.assumed[routine] = routine.name, None
         else:
             name = UNKNOWN
-        yield PendingCall((name,), tuple(arguments), exits + missing, through)
+        yield PendingCall((name,), tuple(arguments), exits + missing, through, given=types)
     if mismatched or not routines:
         name = UNKNOWN if mismatched else _sourceless(body, callee)
         given = [_argument(body, actual.value, None) for actual in actuals]
+        if result is not None:
+            given = [_numbered(at, actual.value) for at, actual in zip(given, actuals, strict=True)]
         yield PendingCall((name,), (*given, *results), exits, None if mismatched else through)
+
+
+def _numbered(argument: Expression, value: Value | None) -> Expression:
+    """A function's argument. A literal string has a formula, to tell which calls are the same."""
+    is_literal = argument is NOTHING and value is not None and value.formula
+    return Operation(OPAQUE, formula=value.formula) if is_literal and value else argument
 
 
 def _mismatch(
@@ -228,7 +242,8 @@ def _argument(
         if actual.pointer is not None:
             body.written(actual)
         elif actual.dynamic and not (known and known.allocatable and type(expression) is Variable):
-            body.reads.append(expression)  # whatever the callee does, it needs the allocation
+            # Whatever the callee does, it needs the allocation.
+            body.reads.append(shape_of_reference(expression))
         if body.globals.targets:
             body.escape(actual)
         if known is None:
@@ -246,6 +261,8 @@ def _argument(
             return expression
     if actual.type == PROCEDURE:
         return expression
+    if known and known.type.base == "logical" and known.type != actual.type:
+        return opaque(expression)  # the callee may read other bytes than it is given
     return stored(actual, known) if known else converted(actual, actual.type)
 
 

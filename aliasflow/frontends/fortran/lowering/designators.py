@@ -1,10 +1,11 @@
 """Elements, sections, substrings and components."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from aliasflow.cfg import OPAQUE, Expression, Operation, Part, Section, Variable
-from aliasflow.cfg.expressions import Selector, somewhere_in, subscripts_of
+from aliasflow.cfg import OPAQUE, UNSEEN_PART, Expression, Operation, Part, Section, Variable
+from aliasflow.cfg.expressions import Selector, shape_of_reference, somewhere_in, subscripts_of
 from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.values import variable_of
 from aliasflow.frontends.fortran.names.constants import rank_of, type_of
@@ -66,7 +67,8 @@ def component(body: Emitter, base: Value, name: str) -> Value:
     if "pointer" in entity.attributes and type != PROCEDURE:
         holder = part if isinstance(part, Part) else None
         if base.dynamic:
-            body.reads.append(part)  # even to set the pointer needs the allocation around it
+            # Even to set the pointer needs the allocation around it.
+            body.reads.append(shape_of_reference(part))
         return Value(body.globals.somewhere(), type, rank, holder, vague=True)
     allocatable = "allocatable" in entity.attributes
     return Value(part, type, rank, None, allocatable, allocatable or base.dynamic, base.vague)
@@ -84,11 +86,16 @@ def _undeclared_component(body: Emitter, base: Value, name: str) -> Value:
     if type.base == "complex" and name in ("re", "im"):
         return Value(part, Type("real", type.kind), base.rank, dynamic=base.dynamic, vague=True)
     if name in ("kind", "len") and type.base not in ("derived", "unseen", ""):
-        return Value(Operation(OPAQUE, (part,)) if base.dynamic else NOTHING, Type("integer"))
+        return Value(
+            Operation(OPAQUE, (shape_of_reference(part),)) if base.dynamic else NOTHING,
+            Type("integer"),
+        )
     if name == "[]":
         return Value(part, type, None, dynamic=True, vague=True)
     if variable := variable_of(base):
         body.globals.expose(variable)  # the component may be a pointer
+    if isinstance(part, Part):
+        part = replace(part, aspect=UNSEEN_PART)
     return Value(part, UNSEEN, None, dynamic=True, vague=True)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from aliasflow.cfg import NEXT, Expression, Mark, Part, Reference, Variable, base_of
 from aliasflow.cfg.assembler import Destination
-from aliasflow.cfg.expressions import somewhere_in
+from aliasflow.cfg.expressions import shape_of_reference, somewhere_in
 from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.names.symbols import Value
 
@@ -23,6 +23,7 @@ class Effects:
         """Where control goes if the statement fails with its items not all set."""
         self.exact: bool | None = None
         """As `Primitive.exact`."""
+        self.unfilled: list[Reference] = []
 
     def read(self, value: Value) -> None:
         self.uses.append(self._body.target(value).expression)
@@ -33,7 +34,8 @@ class Effects:
     def associate(self, value: Value) -> None:
         """Change the association of a pointer, or the allocation of anything else."""
         if value.pointer is None and value.dynamic and isinstance(value.expression, Part):
-            self.uses.append(value.expression)  # it may be a component of an allocatable
+            # It may be a component of an allocatable.
+            self.uses.append(shape_of_reference(value.expression))
         holder = value.pointer or value.expression
         self._store(holder, certain=not isinstance(holder, Part))
 
@@ -42,16 +44,24 @@ class Effects:
         if self.failure is not None:
             self._body.primitive(self.uses, to=(NEXT, self.failure))
 
-    def lay_down(self, to: Sequence[Destination] = (NEXT,)) -> None:
+    def lay_down(self, to: Sequence[Destination] = (NEXT,), *, failed: bool = False) -> None:
         if self._body.steps:
             self.may_fail()
-        self._body.primitive(self.uses, self.defines, self.may_define, to, exact=self.exact)
+        self._body.primitive(
+            self.uses,
+            self.defines,
+            self.may_define,
+            to,
+            exact=self.exact,
+            unfilled=tuple(self.unfilled),
+            failed=failed,
+        )
         self.uses, self.defines, self.may_define = [], [], []
 
     def _store(self, reference: Expression, certain: bool) -> None:
         if isinstance(reference, Variable | Part):
             is_vague = reference == somewhere_in(reference)
-            if isinstance(reference, Part) and not reference.selectors:
+            if isinstance(reference, Part) and not (reference.selectors or reference.aspect):
                 reference = reference.variable
             (self.defines if certain and not is_vague else self.may_define).append(reference)
             self.written.append(base_of(reference))

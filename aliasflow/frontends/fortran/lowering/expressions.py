@@ -14,6 +14,7 @@ from aliasflow.frontends.fortran.lowering.callees import (
 )
 from aliasflow.frontends.fortran.lowering.calls import call_function, procedure_value
 from aliasflow.frontends.fortran.lowering.candidates import Actual, Callee, Candidate
+from aliasflow.frontends.fortran.lowering.formulas import numbered
 from aliasflow.frontends.fortran.lowering.intrinsics import built_in_function
 from aliasflow.frontends.fortran.lowering.unread import misread, unread
 from aliasflow.frontends.fortran.lowering.values import is_opaque, opaque
@@ -54,7 +55,10 @@ _EXPANSIONS_IN_A_REFERENCE = 1000
 def evaluate(body: Emitter, syntax: Syntax) -> Value:
     """The value of an expression. A pointer stands for its target."""
     value = place(body, syntax)
-    return value if value.pointer is None else body.target(value)
+    if value.pointer is not None:
+        value = body.target(value)
+    is_test = value.type.base == "logical" and value.rank == 0 and type(syntax) in (Chain, Apply)
+    return numbered(body, syntax, value) if is_test else value
 
 
 def place(body: Emitter, syntax: Syntax, *, assigned: bool = False) -> Value:
@@ -70,7 +74,9 @@ def place(body: Emitter, syntax: Syntax, *, assigned: bool = False) -> Value:
         return _chain(body, syntax)
     if type(syntax) is Literal:
         known = NOTHING if syntax.value is None else syntax.value
-        return Value(known, literal_type(syntax, body.scope), first_letter=syntax.first_letter)
+        formula = body.translation.formula(syntax) if syntax.type == "character" else 0
+        literal = Value(known, literal_type(syntax, body.scope))
+        return literal._replace(first_letter=syntax.first_letter, formula=formula)
     if type(syntax) is Unary:
         return operators.unary(body, syntax.operator, evaluate(body, syntax.operand))
     if type(syntax) is ComponentRef:

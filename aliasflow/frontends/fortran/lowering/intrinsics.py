@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import reduce
 
 from aliasflow.cfg import NEXT, OPAQUE, STOP, Expression, Operation, Variable
-from aliasflow.cfg.expressions import known_operation
+from aliasflow.cfg.expressions import known_operation, shape_of_reference
 from aliasflow.frontends.fortran.lowering.array_operations import read_again
 from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.candidates import Actual, in_order
@@ -38,6 +38,7 @@ from aliasflow.frontends.fortran.names.symbols import (
 
 _OF_TWO_OBJECTS = ("associated", "extends_type_of", "same_type_as")
 _OF_INTEGERS = ("mod", "min", "max", "min0", "max0")
+_OPTIONAL_SECOND = ("cmplx", "sum", "product", "maxval", "minval", "maxloc", "minloc")
 _MOST_COMPARED = 4
 _ADDRESSES = ("loc", "c_loc", "c_funloc")
 
@@ -79,7 +80,11 @@ def _intrinsic_function(
     read: list[Expression] = []
     for index, (keyword, value) in enumerate(actuals):
         is_mold = mold is not None and (keyword == mold[1] or (not keyword and index == mold[0]))
-        read += locators(value) if is_mold else [body.target(value).expression]
+        if is_mold:
+            read += locators(value)
+        else:
+            may_be_left_out = bool(keyword) or index >= (1 if name in _OPTIONAL_SECOND else 2)
+            read.append(_unless_absent(body.target(value).expression, may_be_left_out))
     operands = tuple(read)
     rank = None if function.form == "any" else 0
     if function.form == "elemental":
@@ -105,13 +110,19 @@ def _intrinsic_function(
     return Value(Operation(OPAQUE, operands), result, rank)
 
 
+def _unless_absent(argument: Expression, may_be_left_out: bool) -> Expression:
+    """An optional dummy may be passed on, absent, for an intrinsic's optional argument."""
+    is_optional = isinstance(argument, Variable) and argument.optional
+    return shape_of_reference(argument) if is_optional and may_be_left_out else argument
+
+
 def _inquiry(
     body: Emitter, name: str, function: IntrinsicFunction, actuals: Sequence[Actual]
 ) -> Value:
     operands: list[Expression] = []
     for index, (keyword, value) in enumerate(actuals):
         if keyword in ("dim", "kind") or (index and not keyword and name not in _OF_TWO_OBJECTS):
-            operands.append(body.target(value).expression)
+            operands.append(_unless_absent(body.target(value).expression, name == "associated"))
         elif name not in OF_THE_TYPE_ALONE:
             operands += locators(value)
         if name in _ADDRESSES:
@@ -127,6 +138,8 @@ def _known_inquiry(
 ) -> Operation | None:
     """PRESENT, or SIZE along a constant dimension of an array whose bounds cannot change."""
     variable = actuals[0].value.expression if actuals else None
+    if name == "present" and actuals:
+        variable = variable_of(actuals[0].value)
     if not isinstance(variable, Variable):
         return None
     if name == "present" and not read:
@@ -193,7 +206,11 @@ def intrinsic_subroutine(body: Emitter, name: str, actuals: Sequence[Actual]) ->
             effects.associate(value)
         else:
             if dummy[0] not in "=?":
-                effects.read(value)
+                expression = body.target(value).expression
+                is_moved = name == "move_alloc"
+                effects.uses.append(
+                    shape_of_reference(expression) if is_moved else _unless_absent(expression, True)
+                )
                 read.append(value.expression)
             if dummy[0] in "=?+":
                 effects.write(value, certain=dummy[0] == "=")

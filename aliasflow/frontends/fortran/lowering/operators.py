@@ -32,7 +32,7 @@ def unary(body: Emitter, operator: str, operand: Value) -> Value:
             if isinstance(expression, int):
                 return Value(-expression if operator == "-" else expression, type)
             return Value(Operation(operator, (expression,)), type)
-        if operator == ".not." and type == LOGICAL:
+        if operator == ".not." and type.base == "logical":
             return Value(Operation("not", (expression,)), type)
     return Value(Operation(OPAQUE, (expression,)), type, rank)
 
@@ -61,13 +61,16 @@ def intrinsic_binary(operator: str, left: Value, right: Value) -> Value:
     elif operator in _RELATIONS:
         type = LOGICAL
         letters = operator in ("==", "/=") and is_letter(left) and is_letter(right)
-        if letters or left.type == right.type == INTEGER:
+        # Arithmetic in another kind may overflow elsewhere, but a comparison cannot.
+        plain = not isinstance(first, Operation) and not isinstance(second, Operation)
+        integers = left.type.base == right.type.base == "integer"
+        if letters or left.type == right.type == INTEGER or (integers and plain):
             exact = _RELATIONS[operator]
     elif operator == ",":
         type = _promoted(Type("complex", 4), _promoted(left.type, right.type))
     else:
         type = left.type if left.type == right.type else Type(left.type.base)
-        if type == LOGICAL:
+        if left.type.base == right.type.base == "logical":
             exact = _CONNECTIVES.get(operator, OPAQUE)
     if exact in ("and", "or") and rank == 0 and is_opaque(first) != is_opaque(second):
         # The operand that is known may decide the result alone.

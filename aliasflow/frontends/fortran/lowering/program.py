@@ -68,12 +68,24 @@ def link(files: Sequence[SourceFile]) -> Program:
         )
         for routine in (*linker.routines, *translation.assumed)
     ]
-    missing: dict[str, Notice] = {}
-    for file in reversed(files):
-        missing |= file.missing
-    notices = sorted(missing.values(), key=lambda notice: notice.position)
+    notices = sorted(_missing_includes(files), key=lambda notice: notice.position)
     notices += [notice for file in files for notice in file.notices] + linker.notices
     return Program(procedures, globals, global_overlaps, dict.fromkeys(notices))
+
+
+def _missing_includes(files: Sequence[SourceFile]) -> Iterator[Notice]:
+    """One warning for each, which also tells of the statements that could not be read without it."""
+    missing: dict[str, Notice] = {}
+    unread: dict[str, list[Notice]] = defaultdict(list)
+    for file in files:
+        missing = file.missing | missing
+        unread[next(iter(file.missing), "")] += file.unread
+    for name, (message, position) in missing.items():
+        if lost := unread[name]:
+            count = "1 statement" if len(lost) == 1 else f"{len(lost):,} statements"
+            message += f". Without it {count} cannot be read, and may use and define every name"
+            message += f" in them; the first is at {lost[0].position}"
+        yield Notice(message, position)
 
 
 def _lower_all(translation: Translation) -> dict[Routine, tuple[Block, ...]]:

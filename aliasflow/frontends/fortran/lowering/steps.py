@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from aliasflow.cfg import (
     NEXT,
+    SHAPE,
     UNKNOWN,
     Assembler,
     Call,
@@ -17,6 +18,7 @@ from aliasflow.cfg import (
     Variable,
 )
 from aliasflow.cfg.assembler import Destination
+from aliasflow.cfg.blocks import primitive_fields
 from aliasflow.cfg.expressions import leaves_of, subscripts_of
 
 
@@ -28,6 +30,7 @@ class PendingCall(NamedTuple):
     exits: tuple[tuple[str, Destination], ...] = ()
     through: Variable | None = None
     to: tuple[Destination, ...] = (NEXT,)
+    given: tuple[str, ...] | None = None
 
 
 class CallStep(NamedTuple):
@@ -93,7 +96,9 @@ def lay_in_any_order(
     to = [*starts, done] if loops or optional else starts
     code.place(top)
     if early or len(to) > 1:
-        code.add(Primitive, to=to, uses=early, position=position)
+        # The statement's own block shows which values it needs.
+        reads = (Part(variable, (), SHAPE) for variable in early)
+        code.add(Primitive, to=to, position=position, **primitive_fields(reads, (), ()))
     for start, order in zip(starts, orders, strict=True):
         code.place(start)
         for step in order:
@@ -103,7 +108,7 @@ def lay_in_any_order(
 
 
 def _invoke(code: Assembler, call: PendingCall, position: Position) -> None:
-    callees, arguments, exits, through, to = call
+    callees, arguments, exits, through, to, given = call
     code.add(
         Call,
         to=to,
@@ -111,6 +116,7 @@ def _invoke(code: Assembler, call: PendingCall, position: Position) -> None:
         arguments=arguments,
         exits=exits,
         through=through,
+        given=given,
         position=position,
     )
 

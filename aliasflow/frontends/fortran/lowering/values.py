@@ -4,23 +4,21 @@ While an expression is evaluated its opaque operations nest. They are made flat 
 """
 
 from aliasflow.cfg import OPAQUE, Dimension, Expression, Operation, Part, Variable
-from aliasflow.cfg.expressions import shallow_references, subscripts_of
+from aliasflow.cfg.expressions import shallow_references, shape_of_reference, subscripts_of
 from aliasflow.frontends.fortran.names.symbols import (
     CHARACTER,
     INTEGER,
-    LOGICAL,
     NOTHING,
     Type,
     Value,
 )
 
-_EXACT_TYPES = (INTEGER, LOGICAL)
-"""The types whose arithmetic the model shares."""
-
 
 def is_opaque(expression: Expression) -> bool:
     return (
-        type(expression) is Operation and expression.operator == OPAQUE and not expression.meaning
+        type(expression) is Operation
+        and expression.operator == OPAQUE
+        and not (expression.meaning or expression.formula)
     )
 
 
@@ -33,7 +31,8 @@ def opaque(*expressions: Expression) -> Operation:
 def converted(value: Value, to: Type) -> Expression:
     """A value as it arrives in a variable of some type."""
     expression = value.expression
-    if value.rank == 0 and value.type == to and to in _EXACT_TYPES and not is_opaque(expression):
+    is_exact = value.type == to == INTEGER or value.type.base == to.base == "logical"
+    if value.rank == 0 and is_exact and not is_opaque(expression):
         return expression
     return opaque(expression)
 
@@ -70,7 +69,7 @@ def locators(value: Value) -> list[Expression]:
     if value.pointer is not None:
         return [value.pointer]
     if value.dynamic or value.type.base in ("unseen", "procedure"):
-        return [reference]
+        return [shape_of_reference(reference)]
     if isinstance(reference, Part):
         return list(subscripts_of(reference))
     return [] if isinstance(reference, Variable) else [reference]
@@ -87,3 +86,9 @@ def variable_of(value: Value) -> Variable | None:
 def combined_rank(first: int | None, second: int | None) -> int | None:
     """The rank of an elemental operation."""
     return first or second or (None if first is None or second is None else 0)
+
+
+def is_small_integer(value: Value) -> bool:
+    """Whether it is a constant that an integer of any kind can hold."""
+    expression = value.expression
+    return value.type.base == "integer" and type(expression) is int and abs(expression) < 128

@@ -6,7 +6,7 @@ from itertools import combinations, product
 from math import inf
 from typing import NamedTuple
 
-from aliasflow.cfg import Dimension, Part, Position, Storage, Variable
+from aliasflow.cfg import Dimension, Origin, Part, Position, Storage, Variable
 from aliasflow.frontends.fortran.names.constants import constant
 from aliasflow.frontends.fortran.names.symbols import UNSEEN, NameSupply, ScopingUnit, Type, Value
 from aliasflow.frontends.fortran.syntax.headers import UNKNOWN_LABEL
@@ -210,9 +210,15 @@ class Globals:
         """Note that a missing include may have further names for any COMMON block."""
         self._commons_are_exposed = True
 
+    def has_unseen(self, name: str) -> bool:
+        """Whether a name has been taken to be from a missing include."""
+        return (name, False) in self._keyed
+
     def unseen(self, name: str, module: str, position: Position) -> Value:
         """What a name may be if a `module`, or else an include, is missing."""
-        draft = Variable(name, aggregate=True, group=module or "include", position=position)
+        draft = Variable(
+            name, aggregate=True, group=module or "include", position=position, origin=Origin.UNSEEN
+        )
         variable = self.saved((name, bool(module)), draft)
         if module:
             return Value(Part(variable), UNSEEN, None, vague=True)

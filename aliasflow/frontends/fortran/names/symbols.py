@@ -70,6 +70,8 @@ class Value(NamedTuple):
     """Its subscripts and components do not tell which part of `expression` is meant."""
     first_letter: int | None = None
     """For a literal string, the code of all that a variable of length 1 gets of it."""
+    formula: int = 0
+    """For a literal, as `Operation.formula`."""
 
 
 ANYTHING = Value(NOTHING, ANY_TYPE, None)

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from aliasflow.cfg import Dimension, Intent, Part, Position, Reference, Role, Variable
+from aliasflow.cfg import Dimension, Intent, Origin, Part, Position, Reference, Role, Variable
 from aliasflow.cfg.expressions import variables_read
-from aliasflow.frontends.fortran.names.components import components_of
+from aliasflow.frontends.fortran.names.components import components_of, starts_unset
 from aliasflow.frontends.fortran.names.constants import (
     length_of,
     rank_of,
@@ -35,6 +35,7 @@ from aliasflow.frontends.fortran.syntax.nodes import Equivalence, Group, Syntax,
 
 _INTENTS = {f"intent({intent})": intent for intent in Intent}
 _SAVING = frozenset(["save", "data", "static"])
+_SET_ELSEWHERE = frozenset(["allocatable", "common", "pointer", "pointee", "target", "volatile"])
 _DATA_ONLY = frozenset(["allocatable", "common", "data", "pointee", "save", "target", "value"])
 
 
@@ -145,7 +146,18 @@ class Allocator:
             "optional" in attributes and role.is_formal,
             initial=None if entity.initial is None else _initial(entity, type, scope),
             components=components_of(entity, type),
+            origin=self._origin(entity, type) if role is Role.GLOBAL else None,
         )
+
+    def _origin(self, entity: Entity, type: Type) -> Origin | None:
+        scope, attributes = self._scope, entity.attributes
+        if scope.unit.incomplete or "data" in attributes:
+            return None
+        if entity.initial is not None:
+            is_stated = "save" in scope.defaults or not attributes.isdisjoint(_SAVING)
+            return None if is_stated or self._routine is None else Origin.INITIALISED
+        is_plain = attributes.isdisjoint(_SET_ELSEWHERE) and not binding_label(attributes, "x")
+        return Origin.UNSET if is_plain and starts_unset(type) else None
 
     def _saves(self, entity: Entity) -> bool:
         scope = self._scope
@@ -155,7 +167,7 @@ class Allocator:
             return False
         if entity.initial is not None or not entity.attributes.isdisjoint(_SAVING):
             return "pointee" not in entity.attributes
-        if "save" not in scope.defaults and scope.missing != "":
+        if "save" not in scope.defaults and not scope.unit.incomplete:
             return False
         sizes = [length_of(entity, scope), *(at for pair in shape_of(entity, scope) for at in pair)]
         return not variables_read(*filter(None, sizes))
@@ -259,6 +271,7 @@ class Allocator:
         entity = self._scope.entities[name]
         type = type_of(entity, self._scope)
         draft = self._draft(entity, type)
+        draft = replace(draft, origin=None)  # another name for the storage may give it a value
         if group is not None:
             draft = replace(draft, role=Role.GLOBAL, owner=None, group=group)
         return Member(draft, type)

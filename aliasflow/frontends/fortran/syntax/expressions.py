@@ -54,7 +54,7 @@ _ATOM = re.compile(
          | (?<![^(,:=\[]) [*&]\d* (?![^),\]]) )""",
     re.VERBOSE | re.ASCII,
 )
-_BITS = re.compile(rf"[bozx]{_STRING}|{_STRING}[bozx]")
+_BITS = re.compile(rf"[bozx]{_STRING}+|{_STRING}+[bozx]")
 _SHAPE = re.compile(r"(?:v(?!v)|[-+*/=<>()\[\],:%]|\.[A-Z]+\.)*+")
 _COMPLEX = re.compile(r"(?<![v)\]])\([-+]?v,[-+]?v\)")
 _CONSTRUCTOR_TYPE = re.compile(rf"(\[|\(/){NAME}(?:\*\d+)?(?=[(:])")
@@ -125,17 +125,17 @@ def _fill(template: tuple[Any, ...], next_atom: Callable[[], Syntax]) -> tuple[A
 @lru_cache(maxsize=2**14)
 def _atom(text: str) -> Syntax:
     if "'" in text:
-        if len(text) == 3 and text[0] == "'" != text[1]:
-            is_longer, code = divmod(int(text[1:], 16), LONGER)
+        if len(text) in (3, 6) and text[0] == "'" and "''" not in text:
+            is_longer, code = divmod(int(text[1:3], 16), LONGER)
             return (
-                Literal("character", first_letter=code)
-                if is_longer
+                Literal("character", first_letter=code, spelling=text)
+                if is_longer or len(text) > 3
                 else Literal("character", None, code)
             )
         prefix = text.partition("'")[0]
         if prefix.endswith("_") and len(prefix) < 64:
-            return Literal("character", _atom(prefix.rstrip("_")))
-        return Literal("" if _BITS.fullmatch(text) else "character")
+            return Literal("character", _atom(prefix.rstrip("_")), spelling=text[len(prefix) :])
+        return Literal("" if _BITS.fullmatch(text) else "character", spelling=text)
     if text[0].isalpha():
         return text
     if text[0] in "*&":
@@ -147,7 +147,7 @@ def _atom(text: str) -> Syntax:
     if digits.isdigit():
         value = int(digits) if len(digits) < 40 else None
         return value if kind is None and value is not None else Literal("integer", kind, value)
-    return Literal("real", 8 if "d" in digits else 16 if "q" in digits else kind)
+    return Literal("real", 8 if "d" in digits else 16 if "q" in digits else kind, spelling=digits)
 
 
 @cache

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from aliasflow.cfg import InputError, Intent, Notice
 from aliasflow.frontends.fortran.syntax.structure import UnitBuilder
-from aliasflow.frontends.fortran.syntax.units import ProgramUnit
+from aliasflow.frontends.fortran.syntax.units import ProgramUnit, is_unread_notice
 from aliasflow.frontends.fortran.syntax.variants import read_variants
 from aliasflow.frontends.fortran.text import predefined
 from aliasflow.frontends.fortran.text.builds import (
@@ -46,6 +46,8 @@ class SourceFile(NamedTuple):
     included: tuple[str, ...]
     missing: dict[str, Notice]
     """The warning for each include file that was not found."""
+    unread: list[Notice]
+    """If there is such a file, the statements that were not understood. It is the likely cause."""
 
 
 class _Reading(NamedTuple):
@@ -73,7 +75,7 @@ class _Reading(NamedTuple):
 
 def parse_file(path: Path, settings: Settings) -> SourceFile:
     """The units in a file."""
-    return parse_text(read_source(path), str(path), settings)
+    return parse_text(read_source(path), str(path), settings.for_file(path))
 
 
 def parse_text(text: str, file: str, settings: Settings) -> SourceFile:
@@ -100,9 +102,11 @@ def parse_text(text: str, file: str, settings: Settings) -> SourceFile:
         reading = _read_builds(versions, reading)
     for name, lowered in preprocessor.texts.items():
         _document(reading.units, name, list(_documented(lowered)))
-    notices = preprocessor.notices + reading.cut + reading.unread
+    notices, blamed = preprocessor.notices + reading.cut, list[Notice]()
+    for notice in reading.unread:
+        (blamed if preprocessor.missing and is_unread_notice(notice) else notices).append(notice)
     included = tuple(preprocessor.texts)[1:]
-    return SourceFile(file, reading.units, notices, included, preprocessor.missing)
+    return SourceFile(file, reading.units, notices, included, preprocessor.missing, blamed)
 
 
 def _preprocessed(

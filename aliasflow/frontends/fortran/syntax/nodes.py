@@ -18,6 +18,8 @@ class Literal(NamedTuple):
     kind: Syntax | None = None
     value: int | None = None
     first_letter: int | None = None
+    spelling: str = ""
+    """Of a real or a masked string. It tells one from another."""
 
 
 class Apply(NamedTuple):

@@ -67,6 +67,11 @@ def unread_notice(what: str, position: Position) -> Notice:
     return Notice(f"cannot read {what}; it may use and define every name in it", position)
 
 
+def is_unread_notice(notice: Notice) -> bool:
+    """Whether `unread_notice` made a warning."""
+    return notice.message.startswith("cannot read ")
+
+
 def leaves(statement: Leave, construct: Begin) -> bool:
     """Whether an EXIT or a CYCLE may belong to a construct."""
     if statement.construct and statement.construct != construct.name:

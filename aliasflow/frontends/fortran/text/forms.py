@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from string import ascii_letters
 from typing import TypeAlias
+from zlib import crc32
 
 from aliasflow.cfg import InputError, Notice, Position
 from aliasflow.frontends.preprocessor import SourceLine
@@ -12,7 +13,8 @@ SourceStatement: TypeAlias = tuple[Position, str, str]
 """Where a statement starts, its label or "", and its text.
 
 In the text a string is `''`. One of a single character is a quote and that character's code in
-hexadecimal, such as `'4e`, which survives the loss of blanks and of letter case.
+hexadecimal, such as `'4e`, which survives the loss of blanks and of letter case. A longer one
+has its first letter's code, and if there is room, a checksum in the same form.
 """
 
 # A file, a line's number, the columns before its text, and that text.
@@ -29,9 +31,11 @@ _HOLLERITH = r"(?:[(),/=.]|\d\s*\*)\s*(\d{1,4}) *[hH]"
 _HAS_HOLLERITH = re.compile(r"\d *[hH]")
 _NEEDS_MASK = re.compile(r"""['"!]|\d *[hH]""")
 _MASKED = re.compile(rf"""(?:'[^']*')+|(?:"[^"]*")+|![^\n]*|{_HOLLERITH}""")
-_STAND_IN = re.compile(r"''|'([0-9a-f]{2})")
+_STAND_IN = re.compile(r"''|'([0-9a-f]{2})(?:'[0-9a-f]{2})?")
 _CODE = re.compile(r"""(?:[^'"!]++|'[^']*+'|"[^"]*+")*+""")
-_BINDING_LABEL = re.compile(r"(bind\s*\(\s*c\s*,\s*name\s*=\s*)(''|'\w\w)(\s*\))", re.IGNORECASE)
+_BINDING_LABEL = re.compile(
+    r"(bind\s*\(\s*c\s*,\s*name\s*=\s*)(''|(?:'\w\w)+)(\s*\))", re.IGNORECASE
+)
 # A line feed within quotes is where the string is continued.
 LONGER = 128
 """Added to the code of a masked string's first letter, if more follows it."""
@@ -191,7 +195,9 @@ def _stand_in(masked: str) -> str:
     if len(masked) == 3 and masked[0] == masked[2] in "'\"" and masked[1] in _ASCII:
         return f"'{ord(masked[1]):02x}"
     if len(masked) > 3 and masked[0] in "'\"" and masked[1] in ascii_letters:
-        return f"'{ord(masked[1]) + LONGER:02x}"
+        has_room = len(masked.partition("\n")[0]) >= len("'4e'7f")
+        checksum = f"'{crc32(masked[1:-1].encode(errors='replace')) % 256:02x}" if has_room else ""
+        return f"'{ord(masked[1]) + LONGER:02x}{checksum}"
     return "" if masked[0] == "!" else "''"
 
 

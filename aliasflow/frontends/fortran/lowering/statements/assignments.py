@@ -1,7 +1,9 @@
 """Assignment, pointer assignment, and the statement functions that look like them."""
 
-from aliasflow.cfg import Mark, Part, Role, Variable, base_of, subscripts_of
-from aliasflow.cfg.expressions import somewhere_in
+import re
+
+from aliasflow.cfg import Mark, Origin, Part, Role, Variable, base_of, subscripts_of, variables_read
+from aliasflow.cfg.expressions import shape_of_reference, somewhere_in
 from aliasflow.frontends.fortran.lowering.array_operations import (
     is_elementwise,
     may_be_aliased,
@@ -17,15 +19,20 @@ from aliasflow.frontends.fortran.lowering.expressions import evaluate, place
 from aliasflow.frontends.fortran.lowering.hidden_calls import ASSIGNMENT, FINAL, call_hidden
 from aliasflow.frontends.fortran.lowering.operators import unary
 from aliasflow.frontends.fortran.lowering.unread import misread
-from aliasflow.frontends.fortran.lowering.values import locators, opaque, stored
+from aliasflow.frontends.fortran.lowering.values import is_small_integer, locators, opaque, stored
 from aliasflow.frontends.fortran.names.symbols import PROCEDURE, Routine, StatementFunction, Value
 from aliasflow.frontends.fortran.syntax.nodes import (
     Apply,
     Assignment,
+    Literal,
     PointerAssignment,
+    Syntax,
+    Unary,
     depth_of,
     root_name,
 )
+
+_ZERO = re.compile(r"[0.]+(?:[edq].*)?")
 
 
 def defines_function(body: Emitter, statement: Assignment) -> bool:
@@ -76,7 +83,9 @@ def assignment(body: Emitter, statement: Assignment) -> None:
         and body.masked is None
         and is_elementwise(body, statement.value)
     )
-    is_one_step = _store(body, named, target, value, elementwise)
+    is_one_step = _store(
+        body, named, target, value, elementwise=elementwise, blank=_is_blank(statement.value, value)
+    )
     if body.masked is not None:
         body.masked.append(base_of(destination))
     elif is_one_step or not may_be_aliased(body, base_of(destination)):
@@ -87,7 +96,7 @@ def assignment(body: Emitter, statement: Assignment) -> None:
         read_again(body, [base_of(destination)], operands, elementwise=elementwise)
 
 
-def _store(body: Emitter, named: Value, target: Value, value: Value, elementwise: bool) -> bool:
+def _store(body: Emitter, named: Value, target: Value, value: Value, **marks: bool) -> bool:
     """Lay down the assignment itself. Returns whether it reads all before it writes anything."""
     destination, whole = target.expression, body.masked is None
     assert isinstance(destination, Variable | Part)
@@ -104,16 +113,32 @@ def _store(body: Emitter, named: Value, target: Value, value: Value, elementwise
         call_hidden(body, FINAL, target, value)
         call_hidden(body, ASSIGNMENT, target, value)
         whole = whole and len(body.code) == blocks
-    expression = stored(value, target)
+    is_exact = is_small_integer(value) and target.type.base == "integer" and target.rank == 0
+    expression = value.expression if is_exact else stored(value, target)
+    marks["blank"] &= expression not in (0, -1)  # those speak for themselves
     # An array of the same shape keeps its bounds. Only a scalar is allocated regardless.
     if named.dynamic and not (whole and named.allocatable and named.rank == 0 and _is_name(named)):
-        expression = opaque(expression, destination)
+        expression = opaque(expression, shape_of_reference(destination))
     watched = base_of(destination) in body.globals.volatile
     if watched or not whole:
         destination = somewhere_in(destination)
-    body.assign(destination, expression, implicit=watched, elementwise=elementwise)
+    body.assign(destination, expression, implicit=watched, **marks)
     built_in_place = target.type.base == "derived" and not _is_stored(value)
     return whole and target.rank == 0 and not built_in_place
+
+
+def _is_blank(syntax: Syntax, value: Value) -> bool:
+    """As `Assign.blank`. A name from a missing module is taken to be a constant."""
+    match syntax:
+        case Unary("-" | "+" | "(", inner):
+            return _is_blank(inner, value)
+        case Literal("real", spelling=digits):
+            return _ZERO.fullmatch(digits) is not None
+        case Literal(type, value=code, spelling=text):
+            return type == "logical" or code in (0, ord(" ")) or text in ("''", "'20")
+        case str() | Apply("huge" | "tiny", _):
+            return all(one.origin is Origin.UNSEEN for one in variables_read(value.expression))
+    return syntax == 0
 
 
 def _is_name(value: Value) -> bool:

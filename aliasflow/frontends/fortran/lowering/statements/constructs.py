@@ -1,6 +1,7 @@
 """Constructs. Each is a generator, which is sent its own clauses and then its END."""
 
 from collections.abc import Callable, Generator, Mapping
+from dataclasses import replace
 from itertools import chain
 from typing import TypeAlias
 
@@ -10,6 +11,7 @@ from aliasflow.frontends.fortran.lowering import operators
 from aliasflow.frontends.fortran.lowering.array_operations import may_be_aliased, repeat
 from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.expressions import evaluate, place
+from aliasflow.frontends.fortran.lowering.formulas import as_test
 from aliasflow.frontends.fortran.lowering.statements.scopes import finalizing_jumps, leave_scope
 from aliasflow.frontends.fortran.lowering.unread import misread
 from aliasflow.frontends.fortran.lowering.values import converted, locators, opaque
@@ -36,7 +38,7 @@ Handler: TypeAlias = Generator[None, Clause | End, None]
 
 
 def _test(body: Emitter, condition: Syntax, otherwise: Mark) -> None:
-    body.branch(converted(evaluate(body, condition), LOGICAL), (NEXT, otherwise))
+    body.branch(as_test(body, condition, evaluate(body, condition)), (NEXT, otherwise))
 
 
 def _if(body: Emitter, begin: Begin) -> Handler:
@@ -253,7 +255,7 @@ def _associated(body: Emitter, selector: Syntax) -> Value:
         selectors = tuple(_pinned(body, selector) for selector in reference.selectors)
         sectioned = any(isinstance(item, Section) for item in chain(*selectors))
         value = value._replace(
-            expression=Part(reference.variable, selectors), vague=value.vague or sectioned
+            expression=replace(reference, selectors=selectors), vague=value.vague or sectioned
         )
     elif not isinstance(reference, Variable):
         value = _held(body, value)

@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from aliasflow.cfg import Intent, Mark, Position, Role, Variable
+from aliasflow.cfg import Intent, Mark, Part, Position, Role, Variable
+from aliasflow.cfg.expressions import shape_of_reference
 from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.expressions import evaluate
 from aliasflow.frontends.fortran.lowering.hidden_calls import FINAL, call_hidden, may_finalize
 from aliasflow.frontends.fortran.lowering.values import opaque, variable_of
+from aliasflow.frontends.fortran.names.components import starts_unset, unset_components
 from aliasflow.frontends.fortran.names.symbols import ScopingUnit, Value
 from aliasflow.frontends.fortran.names.variables import argument_names
 from aliasflow.frontends.fortran.syntax.nodes import (
@@ -39,6 +41,8 @@ def enter_scope(body: Emitter) -> None:
     for body.position, statement in _specification(scope.unit):
         if isinstance(statement, Declaration) and "parameter" not in statement.attributes:
             sizes = [evaluate(body, size).expression for size in _sizes(statement, others)]
+            if "optional" in statement.attributes:  # an absent argument has no bounds
+                sizes = list(map(shape_of_reference, opaque(*sizes).operands))
             if sizes and (opaque(*sizes).operands or body.reads):
                 body.primitive(sizes)
     body.position = start
@@ -46,18 +50,20 @@ def enter_scope(body: Emitter) -> None:
     headers = (scope.unit.header, *(header for _, header in scope.unit.entries))
     kept = {name for header in headers for name in header.dummies} & others
     fresh, reset = [local for name in sorted(kept) if (local := body.routine.locals.get(name))], []
+    unfilled: list[Part] = []
     for variable, value in _new_objects(scope):
-        derived = value.type.derived
-        has_default = value.type.base == "derived" and (derived is None or derived.initialised)
+        has_default = value.type.base == "derived" and not starts_unset(value.type)
         has_default |= value.type.polymorphic  # an extension may add a component that has one
         if value.allocatable or (has_default and variable.intent is None):
             fresh.append(variable)
         elif has_default:
             reset.append(variable)
+        if has_default and not value.allocatable and value.rank == 0:
+            unfilled += (Part(variable, (name,)) for name in unset_components(value.type))
         if variable.intent is Intent.OUT:
             call_hidden(body, FINAL, value)
     if fresh or reset:
-        body.primitive((), fresh, reset)
+        body.primitive((), fresh, reset, unfilled=tuple(unfilled))
 
 
 def leave_scope(body: Emitter, scope: ScopingUnit) -> None:

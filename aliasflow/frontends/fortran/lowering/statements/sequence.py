@@ -6,6 +6,7 @@ from functools import partial
 from itertools import islice
 
 from aliasflow.cfg import NEXT, STOP, Block, Expression, Mark, Operation, Variable
+from aliasflow.cfg.expressions import shape_of_reference
 from aliasflow.frontends.fortran.lowering.array_operations import may_be_aliased, repeat
 from aliasflow.frontends.fortran.lowering.body import Construct, Emitter, Translation
 from aliasflow.frontends.fortran.lowering.callees import bound_callees, external, named_callees
@@ -140,7 +141,7 @@ class _Sequence:
         body = self._body
         copied, body.copied = body.copied, []
         if shared := [variable for variable in copied if may_be_aliased(body, variable)]:
-            body.primitive(shared)
+            body.primitive(map(shape_of_reference, shared))
 
     def _finalize_results(self, statement: object) -> None:
         """Compilers finalize the results in a construct's test at once, or else at its end."""

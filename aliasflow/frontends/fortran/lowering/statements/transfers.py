@@ -1,15 +1,16 @@
 """Statements with specifiers: input and output, allocation, and synchronisation."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from aliasflow.cfg import Expression, Mark, Part, Variable
 from aliasflow.cfg.assembler import Destination
-from aliasflow.cfg.expressions import variables_read
+from aliasflow.cfg.expressions import shape_of_reference, variables_read
 from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.effects import Effects
 from aliasflow.frontends.fortran.lowering.expressions import evaluate, place
 from aliasflow.frontends.fortran.lowering.hidden_calls import FINAL, call_hidden, hidden_callees
 from aliasflow.frontends.fortran.lowering.values import locators
+from aliasflow.frontends.fortran.names.components import starts_unset
 from aliasflow.frontends.fortran.names.constants import type_of
 from aliasflow.frontends.fortran.names.symbols import INTEGER, Entity, Namelist, Value
 from aliasflow.frontends.fortran.syntax.nodes import Action, Apply, ImpliedDo, Keyword, Star, Syntax
@@ -57,7 +58,7 @@ def transfer(body: Emitter, action: Action) -> None:
         effects.uses, effects.may_define = controls, list(effects.written)
         for status in statuses:
             effects.write(place(body, status, assigned=True))
-    effects.lay_down(onward)
+    effects.lay_down(onward, failed=forks and bool(statuses) and action.keyword in _INPUT)
     body.code.place(done)
 
 
@@ -114,7 +115,7 @@ def _specifiers(
                 else:
                     effects.read(member)
         elif not name and keyword in _ALLOCATION:
-            _allocation(body, keyword, syntax, effects, reports="stat" in dict(specifiers))
+            _allocation(body, keyword, syntax, effects, dict(specifiers))
         elif name == "mold":
             effects.uses += locators(place(body, syntax))
         elif _is_result(keyword, name):
@@ -156,19 +157,24 @@ def _is_result(keyword: str, name: str) -> bool:
 
 
 def _allocation(
-    body: Emitter, keyword: str, syntax: Syntax, effects: Effects, *, reports: bool
+    body: Emitter, keyword: str, syntax: Syntax, effects: Effects, options: Container[str]
 ) -> None:
-    """Allocate or free one object. If STAT= `reports` failure, the earlier allocation matters."""
+    """Allocate or free one object. If STAT= reports failure, the earlier allocation matters."""
+    is_filled = keyword != "allocate" or "source" in options
     while keyword == "allocate" and isinstance(syntax, Apply):
         for bound in syntax.arguments:
-            effects.read(evaluate(body, bound))
+            effects.read(extent := evaluate(body, bound))
+            is_filled |= extent.expression == 0
         syntax = syntax.base
     value = place(body, syntax, assigned=True)
     if keyword == "deallocate":
         call_hidden(body, FINAL, value)
-        effects.uses.append(value.pointer or value.expression)
-    elif reports and value.allocatable:
-        effects.uses.append(value.expression)
+        effects.uses.append(value.pointer or shape_of_reference(value.expression))
+    elif "stat" in options and value.allocatable:
+        effects.uses.append(shape_of_reference(value.expression))
+    has_contents = starts_unset(value.type) and (value.rank or value.type.base != "character")
+    if not is_filled and value.allocatable and has_contents:
+        effects.unfilled += [one for one in [value.expression] if isinstance(one, Variable | Part)]
     if keyword != "nullify" and value.pointer is not None and isinstance(value.expression, Part):
         effects.may_define.append(value.expression.variable)
     effects.associate(value)
