@@ -160,12 +160,16 @@ class Variable:
     @property
     def is_promised_output(self) -> bool:
         """Whether it is a scalar formal that its procedure promises to set, and not read first."""
-        promised = Intent.OUT in (self.intent, self.documented_intent)
-        return promised and self.role is Role.REFERENCE and self.is_scalar
+        return self.is_stated_output and self.is_scalar
+
+    @property
+    def is_stated_output(self) -> bool:
+        """Whether it is a formal of any kind that is declared or documented as an output."""
+        return Intent.OUT in (self.intent, self.documented_intent) and self.role is Role.REFERENCE
 
     @property
     def is_output(self) -> bool:
-        """The same, or an aggregate formal that is declared INTENT(OUT)."""
+        """Whether it is a promised output, or an aggregate that is declared INTENT(OUT)."""
         is_declared = self.intent is Intent.OUT and self.role is Role.REFERENCE
         return is_declared or self.is_promised_output
 

@@ -5,7 +5,7 @@ each refuted path turns on.
 """
 
 from collections.abc import Callable, Container, Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -28,11 +28,11 @@ from aliasflow.dataflow.effects import EffectSource
 from aliasflow.dataflow.feasibility import Feasibility
 from aliasflow.dataflow.flow_graph import Arc, FlowGraph
 from aliasflow.dataflow.mod_ref import ModRefs
-from aliasflow.dataflow.value_ranges import Facts, Subject
+from aliasflow.dataflow.value_ranges import Comparison, Facts, Subject
 from aliasflow.dataflow.written_parts import WrittenParts
 from aliasflow.fixpoint import shortest_path
 
-# Past these bounds, a path counts as feasible.
+# A search is cut short at these bounds.
 _REFINEMENTS = 16
 _STATES_PER_BLOCK = 8
 
@@ -78,10 +78,14 @@ class FeasiblePaths:
     def __init__(self, source: EffectSource, shown: ModRefs, feasibility: Feasibility) -> None:
         self._source, self._shown, self._feasibility = source, shown, feasibility
         self.written = WrittenParts(source)
+        self._last_reads = lru_cache(maxsize=16)(self._find_last_reads)
         self._functions: dict[tuple[str, ...], int] = {}
 
-    def find(self, context: CallContext, query: PathQuery) -> list[int]:
-        """The nodes of a short path from the entry, or none if no path can be taken."""
+    def find(self, context: CallContext, query: PathQuery, *, in_doubt: bool = False) -> list[int]:
+        """The nodes of a short path from the entry, or none if no path can be taken.
+
+        A search that is cut short gives its last path, which was refuted, only if `in_doubt`.
+        """
         graph, start = self._source.graph(context.name), dict(context.constants)
         tracked, path = frozenset[Subject](), list[_Visit]()
         for _ in range(_REFINEMENTS):
@@ -89,9 +93,10 @@ class FeasiblePaths:
                 break
             path = refined
             if (culprits := self._refutation(graph, query, start, path)) <= tracked:
+                in_doubt |= not culprits
                 break
             tracked |= culprits
-        return [visit.node for visit in path]
+        return [visit.node for visit in path] if in_doubt else []
 
     def _search(
         self, graph: FlowGraph, query: PathQuery, facts: Facts, tracked: frozenset[Subject]
@@ -104,6 +109,8 @@ class FeasiblePaths:
         def successors(state: _State) -> Iterator[_State]:
             node, phase, before = state[0], state[1], reached[state][1]
             for arc, to, after in self._ways(graph, node, before, tracked):
+                if after and graph.basic_block_of[to] != graph.basic_block_of[node]:
+                    after = self._still_of_use(graph, to, after)
                 following = query.step(phase, arc, to, before)
                 if (
                     following is not None
@@ -120,6 +127,39 @@ class FeasiblePaths:
         if len(reached) > limit:
             return None
         return [_Visit(*state[:2], reached[state][0]) for state in path]
+
+    def _still_of_use(self, graph: FlowGraph, node: int, facts: Facts) -> Facts:
+        """Without the facts about variables that nothing reads again, more paths meet."""
+        last, here = self._last_reads(graph.procedure.name), graph.basic_block_of[node]
+
+        def is_past(subject: Variable) -> bool:
+            return last.get(subject.whole, here) < here
+
+        def bears_on_a_test(fact: Comparison) -> bool:
+            tested = fact.operands[:1] if ranges.is_definition(fact) else fact.subjects
+            is_compound = isinstance(fact.operands[0], Operation) or ranges.is_definition(fact)
+            return is_compound and any(
+                isinstance(one, Variable) and not is_past(one) for one in tested
+            )
+
+        relations = (one for one in facts if isinstance(one, Comparison) and one.subjects)
+        behind = {one for fact in filter(bears_on_a_test, relations) for one in fact.subjects}
+        return ranges.without(facts, lambda subject: is_past(subject) and subject not in behind)
+
+    def _find_last_reads(self, name: str) -> dict[Variable, int]:
+        """For each own variable, a basic block after which no path reads it."""
+        graph = self._source.graph(name)
+        ends = list(range(len(graph.basic_blocks)))
+        for members in graph.natural_loops.values():
+            for number in members:
+                ends[number] = max(ends[number], members[-1])
+        last = dict.fromkeys(graph.procedure.variables, -1)
+        for index in graph.reachable():
+            block = graph.procedure.blocks[index]
+            for variable in (*block.uses, *(block.passed if isinstance(block, Call) else ())):
+                if variable in last:
+                    last[variable] = max(last[variable], ends[graph.basic_block_of[index]])
+        return last
 
     def _refutation(
         self, graph: FlowGraph, query: PathQuery, facts: Facts, path: Sequence[_Visit]

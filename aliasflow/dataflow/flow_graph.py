@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import chain
 from typing import NamedTuple
 
@@ -39,7 +39,7 @@ class Arc(NamedTuple):
         return self.binding.callee.name if self.binding else UNKNOWN
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class FlowGraph:
     """The reachable part of a procedure. A node is a block's index, or past those, an exit's.
 
@@ -82,6 +82,7 @@ class FlowGraph:
         arcs = ((arc, self.arcs[arc].exit) for block in blocks for arc in self.leaving[block])
         return [arc for arc, name in arcs if name != ANYWHERE and exit_name in (None, name)]
 
+    @cached_property
     def predecessors(self) -> list[list[int]]:
         """For each node, the blocks that control can come from."""
         before: list[list[int]] = [[] for _ in self.basic_block_of]
@@ -111,13 +112,26 @@ class FlowGraph:
                 body = closure(latches, partial(_before_within, predecessors, header))
                 yield header, sorted({header, *body})
 
+    @cached_property
+    def natural_loops(self) -> dict[int, list[int]]:
+        """All of `loops`, by header."""
+        return dict(self.loops())
+
+    @cached_property
+    def looping(self) -> set[int]:
+        """The basic blocks that lie in a loop."""
+        return set(chain.from_iterable(self.natural_loops.values()))
+
     def unavoidable(self, open_edges: Mapping[int, Sequence[int]] | None = None) -> list[int]:
         """The blocks that no test passes over, except to skip a loop or to stop.
 
         With `open_edges`, control takes only those: for each block that can run, its successors.
         """
         blocks, skipped_to = list[int](), 0
-        loops, successors = {header: set(body) for header, body in self.loops()}, self.following()
+        loops, successors = (
+            {header: set(body) for header, body in self.natural_loops.items()},
+            self.following(),
+        )
         for number, members in enumerate(self.basic_blocks):
             if not members or (open_edges is not None and members[-1] not in open_edges):
                 continue

@@ -177,7 +177,7 @@ class MaybeUnset(SummaryTable[UnsetSummary]):
         callee = binding.callee.name
         exposed, names = self[callee].read, binding.all_names(variable)
         for name in names:
-            if name not in exposed or (name.owner == callee and name.is_output):
+            if name not in exposed or (name.owner == callee and name.is_stated_output):
                 continue
             # Under the call's own aliasing, a write through another name may come first.
             if not any(

@@ -85,7 +85,8 @@ def range_of(expression: Expression | None, facts: Facts) -> Range:
     if not isinstance(expression, Operation) or expression.operator == OPAQUE:
         return ANYTHING
     if (operator := expression.operator) in _CONNECTIVES:
-        return _connected(operator, [truth_of(term, facts) for term in expression.operands])
+        known = _connected(operator, [truth_of(term, facts) for term in expression.operands])
+        return _recalled(Operation("!=", (expression, 0)), facts) if known is ANYTHING else known
     operands = [range_of(term, facts) for term in expression.operands]
     if operator in _OPPOSITE:
         return _compared(operator, *operands) or _recalled(expression, facts)
@@ -213,14 +214,28 @@ def assuming(
         return assuming(operands[0], not truth, facts, tracked)
     if operator in ("and", "or"):
         open_ones = [term for term in operands if truth_of(term, facts) in (None, truth)]
+        if truth != (operator == "and") and len(open_ones) > 1:
+            return _learnt("!=" if truth else "==", (test, 0), facts, tracked)
         after: Facts | None = facts
-        for operand in open_ones if truth == (operator == "and") or len(open_ones) == 1 else ():
+        for operand in open_ones:
             after = None if after is None else assuming(operand, truth, after, tracked)
         return after
     if test.about is not None:
         given = presence(test.about)
         return {**facts, given: TRUE if truth else FALSE} if given in tracked else facts
-    return _learnt(operator if truth else _OPPOSITE[operator], operands, facts, tracked)
+    learnt = _learnt(operator if truth else _OPPOSITE[operator], operands, facts, tracked)
+    return None if learnt is not facts and _is_contradictory(learnt) else learnt
+
+
+def _is_contradictory(facts: Facts) -> bool:
+    """Whether later tests have ruled out each way in which a compound test can have come out."""
+    for fact in (one for one in facts if type(one) is Comparison):
+        match fact.operator, *fact.operands:
+            case "==" | "!=" as relation, Operation("and" | "or" as connective, terms), 0:
+                truths = [truth_of(term, facts) for term in terms]
+                if _connected(connective, truths).truth == (relation == "=="):
+                    return True
+    return False
 
 
 def _learnt(

@@ -14,8 +14,6 @@ class UnsetTrace(NamedTuple):
     variable: Variable
     place: Step
     steps: list[Step]
-    is_plain: bool = False
-    """One ordinary test decides the path, and no other lies between that and the read."""
     start: Step | None = None
     """Where it is left with no value, if that is not on entry."""
 

@@ -107,7 +107,7 @@ class _Absences:
     def _find_uses(self, procedure: Procedure) -> dict[Variable, set[int]]:
         """The blocks that need each optional formal, unless they plainly follow a test for it."""
         graph, uses = self._search.source.graph(procedure.name), dict[Variable, set[int]]()
-        before = graph.predecessors()
+        before = graph.predecessors
 
         def is_guarded(index: int, formal: Variable) -> bool:
             while len(before[index]) == 1 and before[index][0] < index:

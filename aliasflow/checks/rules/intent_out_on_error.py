@@ -18,7 +18,7 @@ from collections.abc import Iterator
 from aliasflow.cfg import Procedure
 from aliasflow.checks.evidence import Evidence
 from aliasflow.checks.findings import Finding, Rule, Severity
-from aliasflow.checks.rules.intent_out_unset import outputs_left
+from aliasflow.checks.rules.intent_out_unset import left_unset
 
 RULE = Rule(
     "intent-out-on-error",
@@ -29,12 +29,8 @@ RULE = Rule(
 
 def find(evidence: Evidence, procedure: Procedure) -> Iterator[Finding]:
     """Each output once, unless an ordinary return leaves it unset too."""
-    name, unset = procedure.name, evidence.unset
-    for formal in outputs_left(evidence, procedure):
-        is_set = formal in unset.summaries[name].defined
-        if (
-            is_set
-            and not unset.at_return(name, formal, ordinary=True)
-            and (trace := unset.at_return(name, formal))
-        ):
+    for formal in procedure.formals:
+        is_set = formal in evidence.unset.summaries[procedure.name].defined
+        trace = left_unset(evidence, procedure, formal, ordinary=False) if is_set else None
+        if trace and not left_unset(evidence, procedure, formal, ordinary=True):
             yield trace.finding(RULE, "is not set on an error or a query")

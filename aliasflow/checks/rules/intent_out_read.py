@@ -13,7 +13,7 @@ Fix: set it first, or state that the formal is inout.
 
 from collections.abc import Iterator
 
-from aliasflow.cfg import Intent, Procedure, Role, Variable
+from aliasflow.cfg import Procedure, Variable
 from aliasflow.checks.evidence import Evidence
 from aliasflow.checks.findings import Finding, Rule, Severity
 from aliasflow.checks.unset.parts import PartsRead, subjects
@@ -24,11 +24,7 @@ RULE = Rule("intent-out-read", Severity.WARNING, "An output is read before it is
 def find(evidence: Evidence, procedure: Procedure) -> Iterator[Finding]:
     """Each output once, at its first such read."""
     for formal in procedure.formals:
-        is_stated = formal.role is Role.REFERENCE and Intent.OUT in (
-            formal.intent,
-            formal.documented_intent,
-        )
-        fault = read_before_set(evidence, procedure, formal) if is_stated else None
+        fault = read_before_set(evidence, procedure, formal) if formal.is_stated_output else None
         if fault and not evidence.unset.is_set_by_alias(procedure, formal):
             yield fault
 

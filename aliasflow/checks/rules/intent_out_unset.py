@@ -15,6 +15,7 @@ from collections.abc import Iterator
 
 from aliasflow.cfg import Procedure, Variable, asked_about
 from aliasflow.checks.evidence import Evidence
+from aliasflow.checks.explain.unset import UnsetTrace
 from aliasflow.checks.findings import Finding, Rule, Severity
 from aliasflow.checks.rules.intent_out_read import read_before_set
 
@@ -24,29 +25,22 @@ RULE = Rule("intent-out-unset", Severity.WARNING, "An output is unset on an ordi
 def find(evidence: Evidence, procedure: Procedure) -> Iterator[Finding]:
     """Each output once."""
     name, unset = procedure.name, evidence.unset
-    for formal in outputs_left(evidence, procedure):
-        if formal not in unset.summaries[name].defined:
-            trace, message = unset.at_return(name, formal), "is never set"
-        else:
-            trace, message = (
-                unset.at_return(name, formal, ordinary=True),
-                "is not set on every path",
-            )
-        if trace:
-            yield trace.finding(RULE, message)
-
-
-def outputs_left(evidence: Evidence, procedure: Procedure) -> Iterator[Variable]:
-    """The outputs that some return leaves unset, unless they are also read before they are set."""
     for formal in procedure.formals:
-        if (
-            formal.is_output
-            and not _goes_with_a_flag(evidence, procedure, formal)
-            and evidence.unset.at_return(procedure.name, formal)
-            and not read_before_set(evidence, procedure, formal)
-            and not evidence.unset.is_set_by_alias(procedure, formal)
-        ):
-            yield formal
+        is_set = formal in unset.summaries[name].defined
+        if trace := left_unset(evidence, procedure, formal, ordinary=is_set):
+            yield trace.finding(RULE, "is not set on every path" if is_set else "is never set")
+
+
+def left_unset(
+    evidence: Evidence, procedure: Procedure, formal: Variable, *, ordinary: bool
+) -> UnsetTrace | None:
+    """A return that leaves an output unset, unless that is also read before it is set."""
+    if not formal.is_output or _goes_with_a_flag(evidence, procedure, formal):
+        return None
+    trace = evidence.unset.at_return(procedure.name, formal, ordinary=ordinary)
+    if not trace or read_before_set(evidence, procedure, formal):
+        return None
+    return None if evidence.unset.is_set_by_alias(procedure, formal) else trace
 
 
 def _goes_with_a_flag(evidence: Evidence, procedure: Procedure, formal: Variable) -> bool:

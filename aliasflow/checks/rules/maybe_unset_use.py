@@ -30,13 +30,19 @@ RULE = Rule("maybe-unset-use", Severity.NOTE, "A value is read that only some pa
 def find(evidence: Evidence, procedure: Procedure) -> Iterator[Finding]:
     """Each variable once, unless it is never set at all."""
     name, unset = procedure.name, evidence.unset
+    raised = list(find_raised(evidence, procedure))
+    yield from raised
     for own in procedure.variables:
-        if own.role not in (Role.LOCAL, Role.RESULT) or never_set(evidence, procedure, own):
+        is_raised = any(finding.variables == (own.name,) for finding in raised)
+        if (
+            own.role not in (Role.LOCAL, Role.RESULT)
+            or is_raised
+            or never_set(evidence, procedure, own)
+        ):
             continue
         traces = (unset.read(name, subject, always=False) for subject in subjects(procedure, own))
         if trace := next(filter(None, traces), None):
-            finding = trace.finding(RULE, f"'{trace.name}' may be read before it is set")
-            yield replace(finding, raised=trace.is_plain)
+            yield trace.finding(RULE, f"'{trace.name}' may be read before it is set")
         elif (
             own.role is Role.RESULT
             and (own.is_scalar or own.shape)
@@ -59,8 +65,8 @@ def find_raised(evidence: Evidence, procedure: Procedure) -> Iterator[Finding]:
     name, unset = procedure.name, evidence.unset
     for own in unset.summaries[name].read:
         is_own = own.owner == name and own.role in (Role.LOCAL, Role.RESULT) and own.is_scalar
-        trace = unset.read(name, own, always=False) if is_own else None
-        if trace and trace.is_plain and not never_set(evidence, procedure, own):
+        trace = unset.plain_read(name, own) if is_own else None
+        if trace and not never_set(evidence, procedure, own):
             yield replace(
                 trace.finding(RULE, f"'{own.name}' may be read before it is set"), raised=True
             )

@@ -54,7 +54,7 @@ class ErrorPaths:
             return False
         # Else it must end one arm of a test, and be given a message or nothing.
         run = graph.basic_blocks[graph.basic_block_of[block]]
-        before = self._predecessors[run[0]]
+        before = self._graph.predecessors[run[0]]
         rest = (self._blocks[one] for one in run[run.index(block) + 1 :])
         ends_arm = len(before) == 1 and not any(
             isinstance(one, Assign | Branch | Call) for one in rest
@@ -70,7 +70,7 @@ class ErrorPaths:
     def edges(self, output: Variable, setters: Collection[int]) -> set[tuple[int, int]]:
         """The edges that mark a path as one that reports an error, given the blocks that set."""
         graph = self._graph
-        can_set = set(closure(setters, self._predecessors.__getitem__))
+        can_set = set(closure(setters, self._graph.predecessors.__getitem__))
         edges: set[tuple[int, int]] = set()
         for block in graph.reachable():
             following = graph.successors(block)
@@ -168,10 +168,6 @@ class ErrorPaths:
         fresh = () if isinstance(entry, Assign | Call) else entry.defines
         writers = [base_of(one) for block in self._blocks[1:] for one in references_written(block)]
         return {one for one in fresh if one.is_output and writers.count(one) == 1}
-
-    @cached_property
-    def _predecessors(self) -> list[list[int]]:
-        return self._graph.predecessors()
 
 
 def _is_result(argument: object) -> bool:

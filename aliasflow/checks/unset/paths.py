@@ -1,8 +1,7 @@
 """The reads and the returns that find a variable unset, each with a path that can be taken."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache, partial
-from itertools import pairwise
 from typing import Any
 
 from aliasflow.cfg import Branch, Expression, Operation, Procedure, Variable, variables_read
@@ -19,7 +18,7 @@ from aliasflow.dataflow import (
     PathQuery,
     UnsetRead,
 )
-from aliasflow.fixpoint import closure, shortest_path
+from aliasflow.fixpoint import shortest_path
 from aliasflow.reach import Analysis
 
 # A path is followed so many calls down. Below that, a callee that may set a variable does.
@@ -74,7 +73,7 @@ class UnsetPaths:
         end = len(procedure.blocks) + procedure.exits.index(exit_name)
         barred = self.errors(context.name).edges(variable, subject.setters) if ordinary else set()
         barred.update(_skipping_if_empty(subject))
-        return self._path(context, subject, lambda node, facts: node == end, barred)
+        return self._path(context, subject, partial(_is_at, end), barred)
 
     def _first_read(
         self, name: str, variable: Variable, *, always: bool, allocated: bool = False
@@ -86,7 +85,9 @@ class UnsetPaths:
         subject, context = self.subject(name, variable, allocated), CallContext(name)
         reads: dict[int, list[UnsetRead]] = {}
         for read in subject.reads(early=always):
-            if _finalizes_on_entry(subject, read):
+            if _finalizes_on_entry(subject, read) or (
+                always and not read.certain and subject.may_read_none(read.block)
+            ):
                 continue
             if self._chain(context, _entered(self._search, context, read), always) and (
                 not always or read.certain or subject.is_unset_at_first(read.block)
@@ -109,12 +110,11 @@ class UnsetPaths:
         sure = [
             at for at in reads if always and any(one.certain or not one.inner for one in reads[at])
         ]
-        if not (path := [block for block in sure if is_read(block, None)]):
-            path = (
-                self._path(context, subject, is_read, set(_skipping_if_empty(subject)))
-                if reads
-                else []
-            )
+        if not (path := [block for block in sure if is_read(block, None)]) and reads:
+            barred = set(_skipping_if_empty(subject))
+            barred.update((at, to) for at in reads for to in subject.graph.successors(at) if always)
+            in_doubt = not always and not variable.whole.is_output
+            path = self._path(context, subject, is_read, barred, in_doubt=in_doubt)
         if not path:
             return None
         steps = access_steps(self._search.program, chains[path[-1]], Access.READ)
@@ -128,7 +128,7 @@ class UnsetPaths:
             return trace._replace(
                 start=step_at(trace.procedure, block, f"'{trace.name}' has no value after this")
             )
-        return trace._replace(is_plain=len(steps) == 1 and self._is_plain(subject, path))
+        return trace
 
     def _find_chain(
         self, outermost: CallContext, first: AccessSite, always: bool
@@ -156,7 +156,7 @@ class UnsetPaths:
             return True
         if always or not subject.variable.is_scalar:
             return subject.is_unset_at_first(read.block)
-        return bool(self._path(context, subject, lambda node, facts: node == read.block, ()))
+        return bool(self._path(context, subject, partial(_is_at, read.block), ()))
 
     def _path(
         self,
@@ -164,6 +164,8 @@ class UnsetPaths:
         subject: Subject,
         is_goal: Callable[[int, Any], bool],
         barred: Collection[tuple[int, int]],
+        *,
+        in_doubt: bool = False,
     ) -> list[int]:
         """A path to a goal, at which the subject is unset."""
         graph, variable, errors = subject.graph, subject.variable, self.errors(context.name)
@@ -185,7 +187,7 @@ class UnsetPaths:
         if variable.whole.optional:
             context = context.assuming_given(variable.whole, True)
         query = PathQuery(lambda node, phase, facts: phase == unset and is_goal(node, facts), step)
-        return self._search.paths.find(context, query)
+        return self._search.paths.find(context, query, in_doubt=in_doubt)
 
     def _is_left_unset(self, context: CallContext, subject: Subject, arc: int, facts: Any) -> bool:
         """Whether a callee can leave the subject alone, on a return that reports no error."""
@@ -200,36 +202,30 @@ class UnsetPaths:
         finally:
             self._depth -= 1
 
-    def _is_plain(self, subject: Subject, path: Sequence[int]) -> bool:
-        graph, blocks = subject.graph, subject.graph.procedure.blocks
-        forks = [pair for pair in pairwise(path) if len(graph.successors(pair[0])) > 1]
-        if not subject.variable.is_scalar or not forks or not subject.setters.isdisjoint(path):
-            return False
-        test, taken = forks[-1]
-        is_in_loop = any(graph.basic_block_of[test] in members for _, members in graph.loops())
-        # The last of a chain of tests often covers all the values that are left.
-        is_chained = (
-            len(forks) > 1
-            and taken != graph.successors(test)[0]
-            and (
-                graph.successors(forks[-2][0])[1:] == [forks[-2][1]]
-                and (
-                    forks[-2][1] == test
-                    or not set(blocks[test].uses).isdisjoint(blocks[forks[-2][0]].uses)
+    def plain_read(self, name: str, variable: Variable) -> UnsetTrace | None:
+        """A read of a scalar that one test alone leaves unset. See `Subject.deciding_edges`."""
+        subject, errors = self.subject(name, variable, False), self.errors(name)
+        graph, context = subject.graph, CallContext(name)
+        for read in subject.reads(early=False):
+            for test, taken in () if read.inner else subject.deciding_edges(read.block):
+                barred = {(test, to) for to in graph.successors(test) if to != taken}
+                barred.update((at, to) for at in subject.setters for to in graph.successors(at))
+                barred.update(
+                    (at, to)
+                    for at, to in subject.edges_into(read.block)
+                    if (at, to) != (test, taken)
                 )
-            )
-        )
-        if is_in_loop or is_chained or not isinstance(blocks[test], Branch):
-            return False
-        # The test must be all that decides: its other way always sets the variable first.
-        others = (to for to in graph.successors(test) if to != taken)
-        unset = closure(others, lambda at: () if at in subject.setters else graph.successors(at))
-        after = closure(subject.setters.intersection(unset), graph.successors)
-        return (
-            path[-1] in after
-            and path[-1] not in set(unset) - subject.setters
-            and not self.errors(graph.procedure.name).is_reported(path[path.index(test) :])
-        )
+                path = self._path(context, subject, partial(_is_at, read.block), barred)
+                if test in path and not errors.is_reported(path[path.index(test) :]):
+                    step = step_at(graph.procedure, read.block, f"'{variable.name}' is read here")
+                    return UnsetTrace(
+                        graph.procedure, variable, step, [*path_steps(graph, path), step]
+                    )
+        return None
+
+
+def _is_at(goal: int, node: int, facts: object) -> bool:
+    return node == goal
 
 
 def _entered(

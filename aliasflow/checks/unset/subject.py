@@ -2,8 +2,24 @@
 
 from collections.abc import Iterator
 from functools import cache, cached_property
+from itertools import chain
 
-from aliasflow.cfg import Call, Part, Place, Primitive, Reference, Variable, base_of, values_read
+from aliasflow.cfg import (
+    NOWHERE,
+    Assign,
+    Branch,
+    Call,
+    Part,
+    Place,
+    Primitive,
+    Reference,
+    Section,
+    Variable,
+    base_of,
+    expressions_of,
+    values_read,
+    variables_read,
+)
 from aliasflow.dataflow import AccessSearch, MaybeUnset, UnsetRead
 from aliasflow.fixpoint import closure
 
@@ -62,7 +78,7 @@ class Subject:
         setting = (
             () if self.variable.is_scalar else {graph.basic_block_of[at] for at in self.setters}
         )
-        for _, members in graph.loops() if setting else ():
+        for members in graph.natural_loops.values() if setting else ():
             if any(number in setting for number in members):
                 inside, ends = set(members), (graph.basic_blocks[number][-1] for number in members)
                 edges.update(
@@ -84,6 +100,74 @@ class Subject:
                 yield from ((to, after) for to in graph.arcs[arc].successors)
 
         return (block, True) not in closure([(0, self.allocated)], onward)
+
+    def may_read_none(self, index: int) -> bool:
+        """Whether a block names a section of it that grows as the procedure runs."""
+        block, blocks = self.graph.procedure.blocks[index], self.graph.procedure.blocks
+        parts = (
+            one
+            for one in (*values_read(block), *expressions_of(block))
+            if isinstance(one, Part) and one.variable is self.variable.whole
+        )
+        sections = (
+            item for part in parts for item in chain(*part.selectors) if isinstance(item, Section)
+        )
+        ends = set(
+            variables_read(
+                *filter(None, (end for one in sections for end in (one.lower, one.upper)))
+            )
+        )
+        counting = (
+            one for one in blocks if ends and isinstance(one, Assign) and one.destination in ends
+        )
+        return any(one.destination in one.uses for one in counting)
+
+    def edges_into(self, block: int) -> Iterator[tuple[int, int]]:
+        """The edges out of the last tests before a block, on paths that set nothing after them."""
+        graph = self.graph
+
+        def before(node: int) -> Iterator[int]:
+            preceding = (
+                at for at in self.graph.predecessors[node] if len(graph.successors(at)) == 1
+            )
+            return (
+                at for at in preceding if not any(self.effect(arc)[0] for arc in graph.leaving[at])
+            )
+
+        for node in closure([block], before):
+            yield from (
+                (at, node) for at in self.graph.predecessors[node] if len(graph.successors(at)) > 1
+            )
+
+    def deciding_edges(self, block: int) -> Iterator[tuple[int, int]]:
+        """Those of them whose test is all that decides: its other way always sets the subject.
+
+        A test in a loop does not count, since an earlier turn may have set it. Nor does the last of
+        a chain, which often covers all the values that are left.
+        """
+        graph, blocks = self.graph, self.graph.procedure.blocks
+        for test, taken in self.edges_into(block):
+            if not isinstance(blocks[test], Branch) or graph.basic_block_of[test] in graph.looping:
+                continue
+            others = [to for to in graph.successors(test) if to != taken]
+            if others == graph.successors(test)[:1] and self._follows_else(test):
+                continue
+            unset = set(
+                closure(
+                    others,
+                    lambda at: () if at in self.setters or at == block else graph.successors(at),
+                )
+            )
+            if block not in unset and block in closure(unset, graph.successors):
+                yield test, taken
+
+    def _follows_else(self, test: int) -> bool:
+        """Whether a test is reached only when the one before it fails."""
+        blocks, first = self.graph.procedure.blocks, test
+        while first and blocks[first - 1].position == blocks[test].position != NOWHERE:
+            first -= 1
+        before = self.graph.predecessors[first]
+        return len(before) == 1 and self.graph.successors(before[0])[1:] == [first]
 
     def reads(self, *, early: bool) -> list[UnsetRead]:
         """The reads that can find it unset, in order, or those that may do so on every path."""

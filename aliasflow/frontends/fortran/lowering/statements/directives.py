@@ -22,7 +22,7 @@ from aliasflow.cfg import (
     references_written,
 )
 from aliasflow.cfg.blocks import primitive_fields, variables_named
-from aliasflow.cfg.expressions import base_of, somewhere_in
+from aliasflow.cfg.expressions import base_of, shape_of_reference, somewhere_in
 from aliasflow.frontends.fortran.lowering.body import Emitter
 from aliasflow.frontends.fortran.lowering.expressions import place
 from aliasflow.frontends.fortran.lowering.hidden_calls import FINAL, call_hidden
@@ -194,7 +194,11 @@ class Regions:
                 word in items[:-1] for word in _NOT_SENT
             )
             for value in self._values(items, reads=reads):
-                body.reads += [body.target(value).expression] if reads else locators(value)
+                body.reads += (
+                    [shape_of_reference(body.target(value).expression)]
+                    if reads
+                    else locators(value)
+                )
                 if (variable := variable_of(value)) is None:
                     continue
                 if clause.endswith(_COMBINING):
