@@ -84,6 +84,8 @@ class Primitive:
     """What has storage afterwards and no value, as after an ALLOCATE. Only findings rely on it."""
     failed: bool = False
     """It ends an input that has failed: it defines the status, and may define the items."""
+    disjoint: bool = False
+    """It copies its first use to its first definition, and the two must not overlap."""
 
     @property
     def references(self) -> tuple[tuple[Reference, ...], ...]:
@@ -272,9 +274,14 @@ def values_read(block: Block) -> tuple[Reference, ...]:
     >>> values_read(Branch("top", ("top", RETURN), Part(Variable("g"), (), SHAPE)))
     ()
     """
-    return tuple(
-        [one for one in references_read(block) if type(one) is not Part or one.aspect != SHAPE]
-    )
+    return tuple(filter(_needs_value, references_read(block)))
+
+
+def _needs_value(reference: Reference) -> bool:
+    if type(reference) is not Part or not reference.aspect:
+        return True
+    # In C, an unseen part is read through a pointer that may lead elsewhere.
+    return reference.aspect != SHAPE and reference.variable.layout is None
 
 
 def references_written(block: Block) -> tuple[Reference, ...]:

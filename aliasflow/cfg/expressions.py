@@ -11,9 +11,9 @@ from aliasflow.cfg.variables import Variable
 
 OPAQUE = "?"
 """The operator whose result is unknown. It says only that its operands are read."""
-MEANINGS = {"min": 2, "max": 2, "size": 2, "present": 1}
+MEANINGS = {"min": 2, "max": 2, "size": 2, "present": 1, "address": 1}
 """Opaque operations that sections and constants see through, and how many terms each takes."""
-INQUIRIES = ("size", "present")
+INQUIRIES = ("size", "present", "address")
 SHAPE = "shape"
 """Of a part: the read needs no value in it, as with an inquiry about its bounds or allocation."""
 UNSEEN_PART = "unseen"
@@ -157,7 +157,7 @@ def somewhere_in(reference: Reference) -> Part:
     if isinstance(reference, Variable):
         return Part(reference)
     is_vague = reference.selectors[-1:] in ((), ((),))
-    return reference if is_vague else Part(reference.variable, (*reference.selectors, ()))
+    return reference if is_vague else replace(reference, selectors=(*reference.selectors, ()))
 
 
 def shape_of_reference(expression: Expression) -> Expression:

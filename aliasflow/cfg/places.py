@@ -7,18 +7,22 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
-from itertools import takewhile
+from itertools import islice, takewhile
 from typing import TypeAlias, cast
 
 from aliasflow.cfg.blocks import Block, Call, references_read, references_written
 from aliasflow.cfg.expressions import Expression, Part, Reference, Section, Selector
+from aliasflow.cfg.layouts import BYTES
 from aliasflow.cfg.variables import Variable
 
-ConstantSelector: TypeAlias = str | tuple[int, ...]
+ConstantSelector: TypeAlias = str | tuple[int | range, ...]
+"""A component, or subscripts. A range is some bytes of a variable that has a layout."""
 
+# A copy of many elements names only its first as places.
+_PIECES_NAMED = 16
 _WORD = r"[^\W\d][\w~]*"
 _NUMBERS = r"\s*-?\d{1,18}\s*(?:,\s*-?\d{1,18}\s*)*"
-_SELECTOR = re.compile(rf"""[.%]({_WORD}|"[^"\\]*")|\[({_NUMBERS})\]|\(({_NUMBERS})\)""")
+_SELECTOR = re.compile(rf"""(?:[.%]|->)({_WORD}|"[^"\\]*")|\[({_NUMBERS})\]|\(({_NUMBERS})\)""")
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -65,7 +69,9 @@ def place_in(
     """
     if not (path := tuple(selectors)):
         return whole
-    name = whole.name + "".join(map(_spelt, path))
+    span = path[0][0]
+    spelt = (whole.layout or BYTES).spelt(span) if isinstance(span, range) else None
+    name = whole.name + "".join(map(_spelt, spelt or path))
     return Place(
         name,
         whole.role,
@@ -82,7 +88,10 @@ def place_in(
 
 def _spelt(selector: ConstantSelector) -> str:
     if not isinstance(selector, str):
-        return f"[{', '.join(map(str, selector))}]"
+        listed = (
+            f"{one[0]}..{one[-1]}" if isinstance(one, range) else str(one) for one in selector
+        )
+        return f"[{', '.join(listed)}]"
     return "." + (selector if re.fullmatch(_WORD, selector) else json.dumps(selector))
 
 
@@ -118,13 +127,25 @@ def _is_constant(selector: Selector) -> bool:
     )
 
 
+def constant_bytes(part: Part) -> range | None:
+    """The bytes that a part of a variable with a layout lies in, if they are constant."""
+    match part.selectors:
+        case ((Section(int(first), int(last), None),), *_):
+            return range(first, last + 1)
+    return None
+
+
 def places_named(blocks: Iterable[Block]) -> dict[Variable, dict[Variable, None]]:
     """For each variable, the places in it that some blocks name."""
     places: dict[Variable, dict[Variable, None]] = {}
     for block in blocks:
         passed = block.arguments if isinstance(block, Call) else ()
         for part in (*references_read(block), *references_written(block), *passed):
-            if isinstance(part, Part) and isinstance(place := place_of(part), Place):
+            if isinstance(part, Part) and (layout := part.variable.layout):
+                span = None if part in passed else constant_bytes(part)
+                for piece in islice(layout.pieces(span), _PIECES_NAMED) if span else ():
+                    places.setdefault(part.variable, {})[place_in(part.variable, [(piece,)])] = None
+            elif isinstance(part, Part) and isinstance(place := place_of(part), Place):
                 places.setdefault(part.variable, {})[place] = None
     return places
 
@@ -160,7 +181,16 @@ def covered_by(reference: Reference, place: Place) -> Share:
     return coverage(reference.selectors or ((),), place) if is_own else Share.NONE
 
 
-def _holds(subscript: Expression | Section, index: int, beyond: bool) -> bool | None:
+def _holds(subscript: Expression | Section, index: int | range, beyond: bool) -> bool | None:
+    if isinstance(index, range):
+        span = subscript if isinstance(subscript, Section) else Section(subscript, subscript)
+        lower, upper = span.lower, span.upper
+        if span.step is None and (
+            (isinstance(lower, int) and lower >= index.stop)
+            or (isinstance(upper, int) and upper < index.start)
+        ):
+            return False
+        return all(_holds(span, end, beyond) for end in (index[0], index[-1])) or None
     if not isinstance(subscript, Section):
         return subscript == index if isinstance(subscript, int) else None
     lower, upper = subscript.lower, subscript.upper

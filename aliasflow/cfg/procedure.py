@@ -31,12 +31,15 @@ class Language:
     forbids_written_aliases: bool = False
     passes_sequences: bool = False
     """An array formal that is given one element goes on to cover the elements after it."""
+    addresses_bytes: bool = False
+    """Subscripts count bytes, in both directions from an argument. Aliases are legal."""
 
 
 FLOW = Language("flow")
 FORTRAN = Language("fortran", True, 32, forbids_written_aliases=True, passes_sequences=True)
 PASCAL = Language("pascal", True, 32)
-LANGUAGES = {language.name: language for language in (FLOW, FORTRAN, PASCAL)}
+C = Language("c", False, 32, passes_sequences=True, addresses_bytes=True)
+LANGUAGES = {language.name: language for language in (FLOW, FORTRAN, PASCAL, C)}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

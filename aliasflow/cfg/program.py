@@ -9,7 +9,7 @@ from typing import Any
 
 from aliasflow.cfg.blocks import Call
 from aliasflow.cfg.diagnostics import InputError, Notice, unknown_name
-from aliasflow.cfg.places import Place
+from aliasflow.cfg.places import ConstantSelector, Place
 from aliasflow.cfg.procedure import Procedure
 from aliasflow.cfg.procedure_values import (
     ProcedureValues,
@@ -100,7 +100,7 @@ class Program(Displayed):
             wholes = self.in_order(procedure, (one.whole for one in chosen))
             rank = {whole: index for index, whole in enumerate(wholes)}
             paths: dict[Variable, list[Any]] = {
-                one: [(isinstance(step, str), step) for step in one.selectors] for one in places
+                one: list(map(_in_order, one.selectors)) for one in places
             }
             return sorted(chosen, key=lambda one: (rank[one.whole], paths.get(one, [])))
         outermost = sorted(chosen.difference(declared), key=self._global_index.__getitem__)
@@ -179,3 +179,9 @@ class Program(Displayed):
 def _interface(procedure: Procedure) -> object:
     """All that the well-formedness and the resolution of calls in other procedures depend on."""
     return procedure.formals, procedure.exits, procedure.parent, procedure.main, procedure.public
+
+
+def _in_order(selector: ConstantSelector) -> object:
+    if isinstance(selector, str):
+        return True, selector
+    return False, [(one.start, -one.stop) if isinstance(one, range) else (one,) for one in selector]

@@ -115,6 +115,12 @@ class Scope:
         folded = text.lower() if self.chain[0].language.ignores_case else text
         for name, selectors in readings(folded):
             if (whole := self.get(text[: len(name)]) or self.get(name)) is not None:
+                if whole.layout is not None:
+                    if (span := whole.layout.bytes_of(selectors)) is None:
+                        raise InputError(
+                            f"{whole.name} has no such part as {text} in {self.chain[0].name}"
+                        )
+                    return place_in(whole, [(span,)])
                 _check_place(whole, selectors, text, self.chain[0])
                 return place_in(whole, selectors)
         return None

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from aliasflow.cfg import limits
 from aliasflow.cfg.diagnostics import NOWHERE, Position
+from aliasflow.cfg.layouts import ByteLayout
 
 if TYPE_CHECKING:
     from aliasflow.cfg.expressions import Expression
@@ -121,6 +122,10 @@ class Variable:
     components: tuple[str, ...] = ()
     """All the components of a record, or of each element, if known. `p.x` is one within `p`."""
     origin: Origin | None = None
+    layout: ByteLayout | None = None
+    """If its subscripts count bytes, the source's names for those. Its places are spelt by this."""
+    restrict: bool = False
+    """It is a formal, and what is written by it or by another name must not be accessed by both."""
 
     @property
     def qualified_name(self) -> str:

@@ -25,6 +25,7 @@ from aliasflow.dataflow import (
     Access,
     CallContext,
     FlowGraph,
+    is_read_after,
     placeholders,
 )
 from aliasflow.reach import Analysis, Conflict, Conflicts, Harm
@@ -86,6 +87,7 @@ class CallAliases:
             (alias.block, alias.actuals[0])
             for _, alias in made
             if alias.actuals[0] is alias.actuals[1]
+            and not graph.procedure.language.addresses_bytes
             and (alias.overlap.certain or self._undecided)
             and all(formal.owner == alias.callee for formal in alias.conflict.names)
             and self._is_private(graph, alias.block, alias.actuals[0])
@@ -106,6 +108,8 @@ class CallAliases:
     def _by_elements(self, caller: str, binding: Binding, alias: CallAlias) -> CallAlias | None:
         """What is left of an alias, given the call's offsets, strides and guards."""
         block, _, overlap, conflict = alias
+        if binding.callee.language.addresses_bytes:
+            return self._by_bytes(caller, binding, alias)
         has_parts = any(name.aggregate for name in conflict.names)
         if overlap.certain and not has_parts:
             return alias
@@ -122,6 +126,28 @@ class CallAliases:
             overlap.certain or (self._undecided and conflict.harm)
         )
         return alias._replace(overlap=overlap, conflict=conflict) if is_left else None
+
+    def _by_bytes(self, caller: str, binding: Binding, alias: CallAlias) -> CallAlias | None:
+        """The same where aliases are legal. A harmless one stays only if it breaks `restrict`."""
+        block, actuals, overlap, conflict = alias
+        is_restricted = any(name.restrict for name in conflict.names)
+        if not (conflict.harm or is_restricted):
+            return None
+        meeting = self._offsets.meeting(caller, block, binding, *conflict.names)
+        is_scratch = meeting is Meeting.BOTH_WRITTEN and not is_read_after(
+            self._search.source, caller, block, actuals[0]
+        )
+        if meeting is Meeting.HARMLESS or is_scratch:
+            harmless = conflict._replace(harm=Harm.NONE)
+            return (
+                alias._replace(overlap=Overlap.OVERLAPPING, conflict=harmless)
+                if is_restricted
+                else None
+            )
+        if meeting in (Meeting.HARMFUL, Meeting.BOTH_WRITTEN):
+            return alias._replace(overlap=overlap if overlap.certain else Overlap.OVERLAPPING)
+        is_left = meeting is Meeting.UNDECIDED and self._undecided and conflict.harm
+        return alias._replace(overlap=Overlap.UNKNOWN) if is_left else None
 
     def _is_private(self, graph: FlowGraph, block: int, variable: Variable) -> bool:
         """Whether no value comes into the variable, or leaves it, except within the procedure."""

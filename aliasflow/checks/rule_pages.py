@@ -8,7 +8,7 @@ from aliasflow.checks.rules import MODULES, chosen_rules
 
 
 class RulePage(NamedTuple):
-    """What a rule finds, why that matters, an example in Fortran, and the fix.
+    """What a rule finds, why that matters, an example, and the fix.
 
     >>> rule_page("dead-store").fix
     'remove the assignment, or use its value.'
@@ -18,6 +18,7 @@ class RulePage(NamedTuple):
     paragraphs: list[str]
     example: str
     fix: str
+    language: str
 
 
 def rule_page(name: str) -> RulePage:
@@ -30,4 +31,10 @@ def rule_page(name: str) -> RulePage:
     module = next(module for module in MODULES if name == module.RULE.name)
     *prose, example, fix = (module.__doc__ or "\n\n").strip("\n").split("\n\n")
     paragraphs = [" ".join(paragraph.split()) for paragraph in prose]
-    return RulePage(module.RULE, paragraphs, dedent(example), " ".join(fix.split()[1:]))
+    return RulePage(
+        module.RULE,
+        paragraphs,
+        dedent(example),
+        " ".join(fix.split()[1:]),
+        getattr(module, "LANGUAGE", "fortran"),
+    )

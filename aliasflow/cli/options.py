@@ -115,6 +115,9 @@ def source_options(command: Command) -> Command:
             metavar="FILE",
             help="Take macros and include folders from here.  [default: the nearest]",
         ),
+        click.option(
+            "--with-c", is_flag=True, help="Read a folder's C too, beside other languages."
+        ),
         click.option("--config", metavar="FILE", help="The settings.  [default: the nearest]"),
         click.option("--isolated", is_flag=True, help="Look for neither of those two files."),
         click.option(

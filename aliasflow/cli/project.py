@@ -36,6 +36,7 @@ class Project:
     select: Sequence[str] = ()
     ignore: Sequence[str] = ()
     per_file_ignores: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    with_c: bool = False
     notes: bool = False
     baseline: str | None = None
     exit_zero: bool = False
@@ -112,7 +113,7 @@ class _Reader:
 
     def _value(self, key: str, value: Any) -> Any:
         match key.replace("_", "-"), value:
-            case ("notes" | "exit-zero" | "statistics", bool()):
+            case ("notes" | "exit-zero" | "statistics" | "with-c", bool()):
                 return value
             case "fixed-line-length", int() if value >= _LEAST_LINE_LENGTH:
                 return value

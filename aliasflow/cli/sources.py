@@ -41,6 +41,7 @@ class Sources(NamedTuple):
     compile_commands: str | None
     config: str | None
     isolated: bool
+    with_c: bool
 
     def with_settings(self) -> Sources:
         """The same, with the project's settings behind the options."""
@@ -58,6 +59,7 @@ class Sources(NamedTuple):
             defines=[*project.defines, *self.defines],
             include_dirs=[*self.include_dirs, *project.include_dirs],
             fixed_line_length=self.fixed_line_length or project.fixed_line_length,
+            with_c=self.with_c or project.with_c,
             exclude=[*project.exclude, *self.exclude],
             compile_commands=commands or (None if self.isolated else find_compile_commands(paths)),
         )
@@ -76,6 +78,7 @@ class Sources(NamedTuple):
                     include_dirs=self.include_dirs,
                     fixed_line_length=self.fixed_line_length or 72,
                     exclude=self.exclude,
+                    with_c=self.with_c,
                     compile_commands=self.compile_commands,
                     executor=executor,
                     on_error=errors.append,

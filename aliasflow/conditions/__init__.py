@@ -5,6 +5,7 @@ from aliasflow.conditions.aliasing import Aliasing
 from aliasflow.conditions.binding import Binding, references
 from aliasflow.conditions.overlap import Overlap
 from aliasflow.conditions.parts import laid_out_alike
+from aliasflow.conditions.polynomials import Polynomial, polynomial
 
 __all__ = [
     "UNALIASED",
@@ -16,6 +17,8 @@ __all__ = [
     "Interferes",
     "MayAliased",
     "Overlap",
+    "Polynomial",
     "laid_out_alike",
+    "polynomial",
     "references",
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import prod
+from typing import cast
 
 from aliasflow.cfg import Dimension, Part, Place, Reference, Section, Variable, place_in
 from aliasflow.cfg.expressions import Selector
@@ -75,6 +76,18 @@ def _shifted(formal: Variable, selectors: Sequence[Selector], place: Place) -> _
     start = list(selectors[0]) if selectors else lowers
     if isinstance(element, str) or not 0 < len(start) == len(element) or isinstance(start[0], str):
         return formal, False
+    if isinstance(span := element[0], range):
+        shift = start[0] if isinstance(start[0], int) else None
+        if (
+            shift is None
+            or abs(span.start - shift) > _FARTHEST_SHIFTED * len(span)
+            or not formal.layout
+        ):
+            return formal, False
+        return place_in(
+            formal, [(range(span.start - shift, span.stop - shift),)], beyond=True
+        ), True
+    element = cast("tuple[int, ...]", element)
     takes_shape = formal.shape[-1].upper is None and not formal.shape[-1].open_ended
     is_inside = takes_shape and not selectors and not place.beyond
     if isinstance(section := start[0], Section) and len(start) == 1 and section.step is None:

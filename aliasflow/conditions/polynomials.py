@@ -15,7 +15,11 @@ MOST_TERMS = 64
 
 
 class Polynomial:
-    """An immutable sum of products of symbols, with integer coefficients that are not 0."""
+    """An immutable sum of products of symbols, with integer coefficients that are not 0.
+
+    >>> (constant(2) + 3).constant
+    5
+    """
 
     __slots__ = ("_hash", "constant", "terms")
 
@@ -113,7 +117,12 @@ def unknown() -> Polynomial:
 def polynomial(
     expression: Expression, value_of: Callable[[Variable], Polynomial] = symbol
 ) -> Polynomial:
-    """An expression's normal form. What is not a sum or a product becomes a symbol."""
+    """An expression's normal form. What is not a sum or a product becomes a symbol.
+
+    >>> x = Variable("x")
+    >>> polynomial(Operation("-", (Operation("+", (x, 1)), x))).constant
+    1
+    """
     match expression:
         case int():
             return constant(expression)

@@ -9,7 +9,7 @@ from aliasflow.dataflow.effects import EffectSource
 from aliasflow.dataflow.feasibility import Feasibility
 from aliasflow.dataflow.feasible_paths import FeasiblePaths, PathQuery
 from aliasflow.dataflow.flow_graph import Arc, FlowGraph
-from aliasflow.dataflow.liveness import Liveness, placeholders
+from aliasflow.dataflow.liveness import Liveness, is_read_after, placeholders
 from aliasflow.dataflow.maybe_unset import MaybeUnset, UnsetRead
 from aliasflow.dataflow.mod_ref import Access
 
@@ -27,5 +27,6 @@ __all__ = [
     "MaybeUnset",
     "PathQuery",
     "UnsetRead",
+    "is_read_after",
     "placeholders",
 ]

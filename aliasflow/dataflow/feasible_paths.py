@@ -236,7 +236,7 @@ class FeasiblePaths:
         return result, Operation(OPAQUE, operands, formula=number)
 
     def _is_pure_function(self, call: Call, arc: Arc) -> bool:
-        """Whether the same arguments give the same result. With no source, that is taken to hold."""
+        """Whether the same arguments give the same result. With no source, that is assumed."""
         if len(call.arguments) < 2 or not ranges.is_temporary(call.arguments[-1]):
             return False
         if arc.binding is None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from aliasflow.cfg import RETURN, STOP, UNKNOWN, Call, Exit, Procedure, Program, Target
 from aliasflow.conditions.binding import Binding, bind
-from aliasflow.fixpoint import closure
+from aliasflow.fixpoint import closure, reverse_postorder
 
 ANYWHERE = "stop"
 """In place of an exit: every path, even one that stops or loops for ever. Only Use applies."""
@@ -205,7 +205,7 @@ def build_flow_graph(
 
 
 def _basic_blocks(successors: list[Sequence[int]], size: int) -> tuple[list[list[int]], list[int]]:
-    order, entries = _reverse_postorder(successors)
+    order, entries = reverse_postorder(successors)
     chains: list[list[int]] = []
     chain_of = [-1] * len(successors)
     following: Sequence[int] = ()
@@ -219,23 +219,3 @@ def _basic_blocks(successors: list[Sequence[int]], size: int) -> tuple[list[list
         chain_of[node] = len(chains) - 1
         following = successors[node]
     return chains, chain_of
-
-
-def _reverse_postorder(successors: Sequence[Sequence[int]]) -> tuple[list[int], list[int]]:
-    """The nodes that node 0 leads to, in reverse postorder, and the number of ways into each."""
-    entries = [0] * len(successors)
-    entries[0] = 1
-    order: list[int] = []
-    # Taking the last successor first puts a loop's body before what follows the loop.
-    stack = [(0, reversed(successors[0]))]
-    while stack:
-        node, remaining = stack[-1]
-        for successor in remaining:
-            entries[successor] += 1
-            if entries[successor] == 1:
-                stack.append((successor, reversed(successors[successor])))
-                break
-        else:
-            stack.pop()
-            order.append(node)
-    return order[::-1], entries

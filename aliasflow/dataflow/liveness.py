@@ -224,6 +224,20 @@ def placeholders(
     }
 
 
+def is_read_after(source: EffectSource, name: str, block: int, variable: Variable) -> bool:
+    """Whether a variable may be read after a block, in its procedure or once that has returned.
+
+    >>> from aliasflow import analyze, parse
+    >>> analysis = analyze(parse("proc p()\\n local w\\n def w\\nend"))
+    >>> is_read_after(analysis.dataflow, "p", 0, analysis.program["p"].locals[0])
+    False
+    """
+    graph = source.graph(name)
+    lasting = [variable] * source.program.scope(graph.procedure).outlives(variable)
+    live = live_variables(graph, BitIndex([variable]), source.arc_effects(name), tuple(lasting))
+    return any(live.after(arc).holds(variable) for arc in graph.passing_arcs([block]))
+
+
 def _used_at_stop(
     graph: FlowGraph, effects: list[ArcEffect], variables: Sequence[Variable]
 ) -> list[ArcEffect]:

@@ -7,7 +7,18 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal, NamedTuple
 
-from aliasflow.cfg import Call, Intent, Procedure, Variable
+from aliasflow.cfg import (
+    UNSEEN_PART,
+    Call,
+    Intent,
+    Part,
+    Procedure,
+    Reference,
+    Variable,
+    base_of,
+    references_read,
+    references_written,
+)
 from aliasflow.cfg.scope import Overlaps
 from aliasflow.conditions import Binding
 from aliasflow.dataflow.closures import Closures
@@ -91,6 +102,14 @@ class ModRefs(SummaryTable[ModRef]):
     def by_block(self, procedure: Procedure, arc: Arc, access: Access) -> tuple[Variable, ...]:
         """What an arc's block does, apart from running its callee."""
         block = procedure.blocks[arc.block]
+        if (
+            self.evidence == "shown"
+            and procedure.language.addresses_bytes
+            and not isinstance(block, Call)
+        ):
+            return _shown(
+                references_read(block) if access is Access.READ else references_written(block)
+            )
         if not isinstance(block, Call):
             return block.uses if access is Access.READ else block.defines + block.may_define
         own: tuple[Variable, ...] = ()
@@ -131,7 +150,13 @@ class ModRefs(SummaryTable[ModRef]):
         self, caller: Procedure, arc: Arc, access: Access
     ) -> tuple[tuple[Variable, ...], Set[Variable]]:
         if arc.binding is not None:
-            return self.in_caller(arc.binding, self[arc.binding.callee.name].of(access))
+            passed, outer = self.in_caller(arc.binding, self[arc.binding.callee.name].of(access))
+            if self.evidence == "shown" and caller.language.addresses_bytes:
+                seen = _shown(
+                    one for one in arc.binding.call.arguments if isinstance(one, Reference)
+                )
+                passed = tuple(filter(seen.__contains__, passed))
+            return passed, outer
         call = caller.blocks[arc.block]
         if not isinstance(call, Call) or self.evidence == "shown":
             return (), NOBODY
@@ -159,7 +184,10 @@ class ModRefs(SummaryTable[ModRef]):
             return ModRef(tuple(graph.exits), written=Touched(lost), touched=Touched(lost))
         used, defined, killed = set[Variable](), set[Variable](), set[Variable]()
         for block in map(procedure.blocks.__getitem__, graph.reachable()):
-            if not isinstance(block, Call):
+            if self.evidence == "shown" and procedure.language.addresses_bytes:
+                used.update(_shown(references_read(block)))
+                defined.update(_shown(references_written(block)))
+            elif not isinstance(block, Call):
                 used.update(block.uses)
                 defined.update(block.may_define)
                 killed.update(block.defines)
@@ -191,6 +219,13 @@ class ModRefs(SummaryTable[ModRef]):
         if overlaps := self.overlaps(procedure):
             named.update(self._sharing(procedure, overlaps, named, shared))
         return self.united(procedure, [named, *shared])
+
+
+def _shown(references: Iterable[Reference]) -> tuple[Variable, ...]:
+    """The variables that some references lie in, other than by way of a pointer that one holds."""
+    return tuple(
+        [base_of(one) for one in references if type(one) is not Part or one.aspect != UNSEEN_PART]
+    )
 
 
 def outliving(touched: Touched) -> Touched:

@@ -13,7 +13,7 @@ from aliasflow.cfg import Assign, Call, Intent, Part, Procedure, Role, Section, 
 from aliasflow.cfg.blocks import variables_named
 from aliasflow.conditions import Binding
 from aliasflow.dataflow.effects import Effect, EffectSource
-from aliasflow.dataflow.flow_graph import ANYWHERE, FlowGraph
+from aliasflow.dataflow.flow_graph import ANYWHERE, Arc, FlowGraph
 from aliasflow.dataflow.gen_kill import Cursor
 from aliasflow.dataflow.mod_ref import Access, ModRefs, Touched, outliving
 from aliasflow.dataflow.variable_set import BitIndex, VariableSet, common
@@ -58,14 +58,29 @@ class Ordering:
             # Where aliases are forbidden, an array assignment is compiled as a loop, with no copy.
             forbidden = procedure.language.forbids_written_aliases
             return forbidden and isinstance(block, Assign) and assigns_many(block)
-        if self._mod_refs.evidence != "assumed":
-            return False
-        program, scope = self._program, self._program.scope(procedure)
+        scope = self._program.scope(procedure)
         overlaid = scope.own_overlaps or any(
             name in scope.overlaps for name in variables_named(block)
         )
-        unseen = any(callee not in program for callee in program.callees(block))
-        return bool(overlaid or unseen or program.procedure_values.closures(block))
+        return self._mod_refs.evidence == "assumed" and bool(overlaid or self._is_unseen(block))
+
+    def _is_unseen(self, call: Call) -> bool:
+        program = self._program
+        unseen = any(callee not in program for callee in program.callees(call))
+        return unseen or bool(program.procedure_values.closures(call))
+
+    def _interleaved(
+        self, procedure: Procedure, arc: Arc, read: Sequence[VariableSet]
+    ) -> Iterator[_Order]:
+        """Of a callee with source, only the accesses that reach a variable by an overlap."""
+        block = procedure.blocks[arc.block]
+        written = self._mod_refs.by_arc(procedure, arc, Access.WRITE)
+        if not isinstance(block, Call) or self._is_unseen(block):
+            yield written, read
+            return
+        overlaps = self._program.scope(procedure).overlaps.keys()
+        yield [tuple(common(some, overlaps)) for some in written], read
+        yield written, [tuple(common(some, overlaps)) for some in read]
 
     def _summarise(self, name: str) -> _Orders:
         procedure = self._program.procedures[name]
@@ -109,7 +124,7 @@ class Ordering:
                 if arc.binding is None or arc.exit == ANYWHERE:
                     reads += (read := self._mod_refs.by_arc(procedure, arc, Access.READ))
                     if self.interleaves(procedure, block):
-                        yield self._mod_refs.by_arc(procedure, arc, Access.WRITE), read
+                        yield from self._interleaved(procedure, arc, read)
         yield from (([reaching], reads) for reaching, reads in read_after.items())
 
     def _lasting_writes(self, graph: FlowGraph) -> Iterator[list[Effect]]:

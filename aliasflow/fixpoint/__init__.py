@@ -2,7 +2,7 @@
 
 from aliasflow.fixpoint.call_graph import CallGraph
 from aliasflow.fixpoint.recursion import iterate
-from aliasflow.fixpoint.search import closure, shortest_path
+from aliasflow.fixpoint.search import closure, reverse_postorder, shortest_path
 from aliasflow.fixpoint.solver import solve
 from aliasflow.fixpoint.summaries import SummaryTable, provisionally
 
@@ -12,6 +12,7 @@ __all__ = [
     "closure",
     "iterate",
     "provisionally",
+    "reverse_postorder",
     "shortest_path",
     "solve",
 ]

@@ -1,6 +1,6 @@
 """The one graph search. It is breadth first, so the paths that it finds are shortest."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import TypeVar
 
@@ -48,3 +48,27 @@ def _visit(
             if successor not in came_from:
                 came_from[successor] = node
                 queue.append(successor)
+
+
+def reverse_postorder(successors: Sequence[Sequence[int]]) -> tuple[list[int], list[int]]:
+    """The nodes that node 0 leads to, in reverse postorder, and the number of ways into each.
+
+    >>> reverse_postorder([[2, 1], [], [1]])
+    ([0, 2, 1], [1, 2, 1])
+    """
+    entries = [0] * len(successors)
+    entries[0] = 1
+    order: list[int] = []
+    # Taking the last successor first puts a loop's body before what follows the loop.
+    stack = [(0, reversed(successors[0]))]
+    while stack:
+        node, remaining = stack[-1]
+        for successor in remaining:
+            entries[successor] += 1
+            if entries[successor] == 1:
+                stack.append((successor, reversed(successors[successor])))
+                break
+        else:
+            stack.pop()
+            order.append(node)
+    return order[::-1], entries

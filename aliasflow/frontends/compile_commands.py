@@ -12,6 +12,10 @@ from aliasflow.frontends.source import read_json, read_source
 
 FILE_NAME = "compile_commands.json"
 _WITH_VALUE = re.compile(r"(-[DUIJ]|-isystem|-iquote|-idirafter|-include)(.*)", re.DOTALL)
+_MEANING_OF_C = re.compile(
+    r"-std=\w+|-m(?:no-)?(?:s?sse[\d.]*|avx\w*|fma|f16c|bmi2?|aes|pclmul|popcnt)|-march=[\w.-]+|-pthread"
+    r"|-f(?:wrapv|no-strict-aliasing|(?:un)?signed-char|short-enums|ms-extensions|gnu89-inline|common)"
+)
 _NEEDS_SHELL_RULES = re.compile(r"""['"\\]""")
 _LONGEST_COMMAND = 2**20
 
@@ -21,6 +25,8 @@ class CompileCommand(NamedTuple):
 
     defines: Mapping[str, str]
     include_dirs: Sequence[Path]
+    flags: Sequence[str]
+    """Those of its other options that change what C means. None of them can load or run code."""
 
 
 def read_compile_commands(path: Path) -> dict[str, CompileCommand]:
@@ -45,15 +51,21 @@ def _entry(entry: object, home: Path) -> tuple[str, CompileCommand]:
     if not isinstance(file, str) or not isinstance(directory, str):
         raise ValueError("'file' and 'directory' must be strings")
     folder, defines, include_dirs = home / directory, dict[str, str](), list[Path]()
-    for option, value in _options(_words(entry)):
+    words = _words(entry)
+    flags = list(filter(_MEANING_OF_C.fullmatch, words))
+    for option, value in _options(words):
         if option == "-D":
             name, equals, text = value.partition("=")
             defines[name] = text if equals else "1"
         elif option == "-U":
             defines.pop(value, None)
-        elif option != "-include":
+        elif option == "-include":
+            flags += [option, str(folder / value)]
+        else:
             include_dirs.append(folder / value)
-    return os.path.realpath(folder / file), CompileCommand(defines, tuple(include_dirs))
+    return os.path.realpath(folder / file), CompileCommand(
+        defines, tuple(include_dirs), tuple(flags)
+    )
 
 
 def _words(entry: dict[str, object]) -> list[str]:

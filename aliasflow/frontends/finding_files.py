@@ -9,8 +9,10 @@ from pathlib import Path, PurePath
 
 from aliasflow.cfg import InputError, Notice, Position
 
+_CPLUSPLUS = (".cc", ".cpp", ".cxx", ".c++", ".cu", ".hpp", ".hh", ".hxx")
+_PASS_ITS_IR = "C++ is not compiled; pass its LLVM IR, from clang++ -S -emit-llvm -g"
 # Source code that no front end reads, or that a folder gives only on request.
-_OTHER_SOURCES = (".fypp", ".pf", ".cuf", ".c", ".cc", ".cpp", ".cxx", ".cu", ".ll", ".bc", ".dpr")
+_OTHER_SOURCES = (".fypp", ".pf", ".cuf", ".c", ".ll", ".bc", ".dpr", *_CPLUSPLUS)
 
 
 def matches(path: Path, patterns: Iterable[str]) -> bool:
@@ -34,14 +36,19 @@ def matches(path: Path, patterns: Iterable[str]) -> bool:
 
 
 class FileFinder:
-    """Lists each file once, in the order given. A folder's come in the order of their names."""
+    """Lists each file once, in the order given. A folder's come in the order of their names.
+
+    It gives those of the `second_choice` of suffixes only if it has no others.
+    """
 
     def __init__(
         self,
         suffixes: Collection[str],
         exclude: Sequence[str],
         on_error: Callable[[InputError], None],
+        second_choice: Collection[str] = (),
     ) -> None:
+        self._second_choice = second_choice
         self._suffixes, self._exclude, self._on_error = suffixes, exclude, on_error
         self.notices: list[Notice] = []
         """What was passed over."""
@@ -62,6 +69,8 @@ class FileFinder:
         if not os.path.lexists(path):
             raise InputError("no such file or folder", place)
         if not path.is_dir():
+            if path.suffix.lower() in _CPLUSPLUS or path.suffix == ".C":
+                raise InputError(_PASS_ITS_IR, place)
             if path.suffix.lower() not in self._suffixes:
                 raise InputError(
                     f"the suffix does not tell the language; use one of {known}", place
@@ -69,10 +78,24 @@ class FileFinder:
             return [path]
         every = list(_walk(path, self._on_error))
         kept = [file for file in every if not self._is_excluded(file, path)]
+        present = {file.suffix.lower() for file in every}
+        wanted = present.intersection(self._suffixes).difference(self._second_choice) or set(
+            self._suffixes
+        )
+        # A header is read through the files that include it, if there are any.
+        wanted -= {".h"} if ".c" in present else set()
         # Opening a pipe would wait for ever.
-        files = [at for at in kept if at.suffix.lower() in self._suffixes and not at.is_fifo()]
-        others = [at for at in kept if at.suffix.lower() in _OTHER_SOURCES]
-        passed_over = _passed_over([at for at in others if at.suffix.lower() not in self._suffixes])
+        files = [at for at in kept if at.suffix.lower() in wanted and not at.is_fifo()]
+        others = [
+            at
+            for at in kept
+            if at.suffix.lower() in _OTHER_SOURCES and at.suffix.lower() not in wanted
+        ]
+        passed_over = _passed_over(others)
+        if present & {".c", ".ll", ".bc"} - wanted:
+            passed_over += "; --with-c reads C and LLVM IR too"
+        elif not present.isdisjoint(_CPLUSPLUS):
+            passed_over += f"; {_PASS_ITS_IR}"
         if not any(file.suffix.lower() in self._suffixes and not file.is_fifo() for file in every):
             cause = f"this folder has no source file ({known})"
             raise InputError(f"{cause}; {passed_over}" if passed_over else cause, place)

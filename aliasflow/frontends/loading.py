@@ -23,7 +23,10 @@ SUFFIXES = {
     "flow": (".flow",),
     "fortran": (".f", ".for", ".ftn", ".f77", ".fpp", ".f90", ".f95", ".f03", ".f08", ".f18"),
     "pascal": (".pas", ".p", ".pp"),
+    "c": (".c", ".h"),
+    "llvm": (".ll", ".bc"),
 }
+_THROUGH_LLVM = (*SUFFIXES["c"], *SUFFIXES["llvm"])
 _LANGUAGE_OF = {suffix: language for language in SUFFIXES for suffix in SUFFIXES[language]}
 
 
@@ -48,6 +51,7 @@ def load(
     progress: Callable[[int, int], None] | None = None,
     exclude: Iterable[str] = (),
     compile_commands: PathLike | None = None,
+    with_c: bool = False,
 ) -> Program:
     """Read files and folders as one program. The suffix picks the front end.
 
@@ -55,7 +59,8 @@ def load(
     An `executor` parses files in parallel. A bad file raises `InputError`, unless `on_error` takes
     the error and returns; then the file is left out. `progress` is told the number of files read,
     and the total. The globs of `exclude` leave out files of a folder. A `compile_commands` file
-    adds macros and include folders for each file that it lists.
+    adds macros and include folders for each file that it lists. A folder gives its C and LLVM IR
+    only if it has no other source, or `with_c`.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -63,7 +68,8 @@ def load(
     ...     load(folder)["p"]
     <procedure p(x)>
     """
-    roots, finder = tuple(_flatten(paths)), FileFinder(_LANGUAGE_OF, list(exclude), on_error)
+    roots = tuple(_flatten(paths))
+    finder = FileFinder(_LANGUAGE_OF, list(exclude), on_error, () if with_c else _THROUGH_LLVM)
     files = finder.find(roots)
     files_by_name.cache_clear()
     commands: dict[str, CompileCommand] = {}
@@ -83,7 +89,7 @@ def load(
 
     request = Request((), settings, executor, on_error, on_file)
     programs: list[Program] = []
-    for language, suffixes in SUFFIXES.items():
+    for language, suffixes in {**SUFFIXES, "c": (), "llvm": _THROUGH_LLVM}.items():
         if chosen := [file for file in files if file.suffix.lower() in suffixes]:
             programs += _front_end(language).read(replace(request, paths=chosen))
     program = merge(programs)
@@ -93,13 +99,19 @@ def load(
 
 @gc_paused()
 def parse(text: str, language: str = "flow", *, file: str | None = None) -> Program:
-    """Read a program from text in `"flow"`, `"fortran"` or `"pascal"`. `file` names it in messages.
+    """Read a program from text in `"flow"`, `"fortran"`, `"pascal"`, `"c"` or `"llvm"`.
+
+    `file` names it in messages.
 
     >>> parse("proc p(x)\\n  def x\\nend")["p"]
     <procedure p(x)>
     """
     if language not in SUFFIXES:
         raise unknown_name("language", language, SUFFIXES)
+    if language == "c":
+        from aliasflow.frontends.llvm import parse_c
+
+        return parse_c(clean_text(text), file or "<text>")
     return _front_end(language).parse(clean_text(text), file or "<text>")
 
 

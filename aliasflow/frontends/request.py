@@ -26,6 +26,10 @@ class Settings:
     """How the build compiles each file, by its real path."""
     roots: Sequence[Path] = ()
     """The files and folders that were given. An include file is looked for there last."""
+    flags: Sequence[str] = ()
+    """For C, the build's options that choose a dialect or a processor."""
+    optimizable: bool = False
+    """C is compiled to IR that is to be optimized, and not just read."""
 
     def for_file(self, path: Path) -> "Settings":
         """The same, with the macros and the folders that the build has for one file."""
@@ -36,7 +40,7 @@ class Settings:
             {**command.defines, **self.defines},
             (*self.include_dirs, *command.include_dirs),
         )
-        return replace(self, defines=defines, include_dirs=folders)
+        return replace(self, defines=defines, include_dirs=folders, flags=command.flags)
 
 
 def raise_error(error: InputError) -> None:

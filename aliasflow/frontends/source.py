@@ -20,16 +20,22 @@ _SAMPLE_BYTES = 4096
 _QUOTED = re.compile(r"""(['"])[^'"\r\n]*\r[^'"\r\n]*\1""")
 
 
-def read_source(path: str | Path, most_bytes: int | None = None) -> str:
-    """A file's text, with each line ending in `\\n`, and no mark, page break or last Ctrl-Z."""
-    start, most_bytes = Position(str(path), 1, 1), most_bytes or limits.FILE_BYTES
+def read_bytes(path: str | Path, most_bytes: int | None = None) -> bytes:
+    """A file's contents, unless there are too many."""
+    most_bytes = most_bytes or limits.FILE_BYTES
     try:
         with Path(path).open("rb") as file:
             data = file.read(most_bytes + 1)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", Position(str(path))) from None
     if len(data) > most_bytes:
-        raise limits.over_limit("bytes in a file", most_bytes, start)
+        raise limits.over_limit("bytes in a file", most_bytes, Position(str(path), 1, 1))
+    return data
+
+
+def read_source(path: str | Path, most_bytes: int | None = None) -> str:
+    """A file's text, with each line ending in `\\n`, and no mark, page break or last Ctrl-Z."""
+    start, data = Position(str(path), 1, 1), read_bytes(path, most_bytes)
     text = _decode(data, start)
     if "\0" in text:
         raise InputError("this is a binary file, not source text", start)

@@ -107,9 +107,18 @@ def evaluate(expression: Expression, known: Mapping[Any, int], language: Languag
     return _value(expression, known.get, language.integer_bits or WIDEST_INTEGER)
 
 
+def _is_unsigned(variable: Variable) -> bool:
+    """Arithmetic is signed, so a negative result is not what such a variable holds."""
+    return variable.type is not None and variable.type.startswith("unsigned")
+
+
 def _constants(bits: int, *, conditional: bool = False) -> Framework[Any]:
     def flow(block: Statement, value_of: Callable[[Variable], Any]) -> Mapping[Variable, Any]:
-        return {at: _value(term, value_of, bits) for at, term in _scalar_assigned(block)}
+        values = {at: _value(term, value_of, bits) for at, term in _scalar_assigned(block)}
+        return {
+            at: None if _is_unsigned(at) and (value or 0) < 0 else value
+            for at, value in values.items()
+        }
 
     return Framework(FLAT, "forward", flow, partial(_value, bits=bits) if conditional else None)
 
@@ -142,7 +151,9 @@ def _linear(term: Expression, bits: int) -> Pef | int | None:
 def _linear_constants(bits: int) -> PrimaryFramework[Any]:
     def pefs(block: Statement) -> Iterator[tuple[Variable, Pef | int]]:
         for variable, term in _scalar_assigned(block):
-            if (line := _linear(term, bits)) is not None:
+            line = _linear(term, bits)
+            is_natural = isinstance(line, int) and line >= 0
+            if line is not None and (is_natural or not _is_unsigned(variable)):
                 yield variable, line
 
     return PrimaryFramework(FLAT, "forward", pefs, bits)

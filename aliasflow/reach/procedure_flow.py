@@ -300,7 +300,7 @@ class ProcedureFlow(Displayed):
     def kept_inputs(self) -> frozenset[Variable]:
         """The INTENT(IN) formals that no statement writes.
 
-        Alias verdicts, intents and a tailored call's effects trust code with no source to keep them.
+        Alias verdicts, intents and tailored effects trust code with no source to keep them.
         """
         written = (
             self.analysis.conflicts(assumed=False).search.mod_refs[self.procedure.name].written

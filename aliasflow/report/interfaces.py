@@ -71,7 +71,8 @@ def matrix_text(
         }
     ]:
         yield printable(
-            f"  assumed unsafe with some formal, as outer names that may be touched: {abridged(unsafe)}"
+            f"  assumed unsafe with some formal, as outer names that may be touched: "
+            f"{abridged(unsafe)}"
         )
     if all(pair.safe for pair in matrix.pairs):
         yield "  every pair is safe"

@@ -22,7 +22,7 @@ def page_markdown(page: RulePage) -> str:
     """One rule, without its heading."""
     prose = [fill(text, _WIDTH) for text in (page.rule.summary, *page.paragraphs)]
     fix = fill(f"**Fix:** {page.fix}", _WIDTH)
-    return "\n\n".join([*prose, f"```fortran\n{page.example}\n```", fix])
+    return "\n\n".join([*prose, f"```{page.language}\n{page.example}\n```", fix])
 
 
 def page_json(page: RulePage) -> Json:
@@ -39,7 +39,8 @@ def rules_text() -> Iterator[str]:
 def manual_page() -> Iterator[str]:
     """All the rules, as the manual has them."""
     yield "# The rules\n"
-    yield "`aliasflow explain --format markdown` makes this page. [Findings](rules.md) tells how to run them.\n"
+    yield "`aliasflow explain --format markdown` makes this page."
+    yield "[Findings](rules.md) tells how to run them.\n"
     yield "| Rule | Severity | Finds |\n|---|---|---|"
     for name, severity, summary in RULES.values():
         yield f"| [`{name}`](#{name}) | {severity} | {summary} |"

@@ -10,7 +10,7 @@ from contextlib import suppress
 from enum import Enum
 from functools import cache, lru_cache
 
-from aliasflow.cfg import Variable
+from aliasflow.cfg import Variable, asked_about
 from aliasflow.conditions import Binding
 from aliasflow.conditions.polynomials import Polynomial
 from aliasflow.dataflow.mod_ref import Access
@@ -25,6 +25,7 @@ from aliasflow.sections.walk import Walk
 
 _BUDGET_FOR_ONE = 1_500
 _BUDGET_FOR_BOTH = 200
+_BUDGET_IN_C = 600
 
 
 class Meeting(Enum):
@@ -39,6 +40,8 @@ class Meeting(Enum):
     """They may share elements, but no write meets another, or comes before a read."""
     UNDECIDED = "undecided"
     HARMFUL = "harmful"
+    BOTH_WRITTEN = "both written"
+    """Where aliases are legal: the two write the same bytes, and that is all the harm."""
 
 
 class _MeetError(Exception):
@@ -77,6 +80,8 @@ class CallOffsets:
             gc.collect(0)
             self._last = _AtCall(self._nests, self._lengths, frame, block, binding, state)
         call = self._last
+        if binding.callee.language.addresses_bytes:
+            return call.compare_bytes(first, second)
         # Most often, all of one name's accesses come before the place where the other begins.
         if call.stays_out_of(first, second) or call.stays_out_of(second, first):
             return Meeting.APART
@@ -159,6 +164,41 @@ class _AtCall:
         is_few = len(ones) * len(others) <= MOST_PAIRS
         apart = is_few and not any(dependences.meet(one, other) for one in ones for other in others)
         return Meeting.APART if apart else Meeting.HARMLESS
+
+    def compare_bytes(self, first: Variable, second: Variable) -> Meeting:
+        """The same in C, where a finding needs two accesses whose bytes are known."""
+        walk, callee = self._entered(_BUDGET_IN_C, first, second)
+        walk.enter(callee, self._state)
+        ones, others = (
+            [one for one in walk.log.touches if one.name is name] for name in (first, second)
+        )
+        dependences = Dependences(self.frame.symbols)
+        plain = [
+            [one for one in some if one.location.exact and not one.is_unseen]
+            for some in (ones, others)
+        ]
+        found = {
+            other.access
+            for write, other in dependences.harms(*plain)
+            if dependences.plainly_meet(write, other)
+        }
+        # A callee that compares the two addresses was written with this call in mind.
+        asked = {
+            one for block in self.binding.callee.blocks for one in asked_about(block, "address")
+        }
+        if found and not asked >= {first, second}:
+            return Meeting.HARMFUL if Access.READ in found else Meeting.BOTH_WRITTEN
+        if dependences.do_harm(ones, others):
+            return Meeting.UNDECIDED
+        is_few = len(ones) * len(others) <= MOST_PAIRS
+        is_restricted = is_few and (first.restrict or second.restrict)
+        shares = is_restricted and any(
+            dependences.meet(one, other)
+            for one in plain[0]
+            for other in plain[1]
+            if Access.WRITE in (one.access, other.access)
+        )
+        return Meeting.HARMLESS if shares else Meeting.APART
 
     def _begins_within(self, own: Touch, region: Touch) -> bool:
         """Whether one region begins no earlier than another on any axis. Then no walk is of use."""

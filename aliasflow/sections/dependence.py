@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
-from itertools import product, takewhile
+from itertools import islice, product, starmap, takewhile
 
+from aliasflow.cfg import Variable
 from aliasflow.conditions.polynomials import Polynomial
 from aliasflow.dataflow.mod_ref import Access
 from aliasflow.fixpoint import closure
@@ -30,13 +31,65 @@ class Dependences:
 
     def do_harm(self, first: Sequence[Touch], second: Sequence[Touch]) -> bool:
         """Whether a write of either name can reach a read of the other, or meet a write of it."""
-        writes = [[one for one in some if one.access is Access.WRITE] for some in (first, second)]
-        if len(writes[0]) * len(second) + len(writes[1]) * len(first) > MOST_PAIRS:
-            return True
-        return any(
-            self.meet(write, other) and (other.access is Access.WRITE or self.reaches(write, other))
-            for write, other in (*product(writes[0], second), *product(writes[1], first))
+        pairs = list(islice(self._near_pairs(first, second), MOST_PAIRS + 1))
+        return len(pairs) > MOST_PAIRS or any(starmap(self._does_harm, pairs))
+
+    def harms(
+        self, first: Sequence[Touch], second: Sequence[Touch]
+    ) -> Iterator[tuple[Touch, Touch]]:
+        """Each write and access that may do such harm, among as many pairs as are compared."""
+        pairs = islice(self._near_pairs(first, second), MOST_PAIRS)
+        return (pair for pair in pairs if self._does_harm(*pair))
+
+    def _changes_nothing(self, write: Touch, name: Variable) -> bool:
+        """Whether a write copies some bytes of another name onto themselves."""
+        source = write.copied
+        if (
+            source is None
+            or source.name is not name
+            or not (source.location.exact and write.location.exact)
+        ):
+            return False
+        gaps = map(self._in_elements, gaps_between(source.location.path, write.location.path))
+        return [gap and gap.constant for gap in gaps] == [0]
+
+    def _does_harm(self, write: Touch, other: Touch) -> bool:
+        if other.access is Access.READ and self._changes_nothing(write, other.name):
+            return False
+        return self.meet(write, other) and (
+            other.access is Access.WRITE or self.reaches(write, other)
         )
+
+    def _near_pairs(
+        self, first: Sequence[Touch], second: Sequence[Touch]
+    ) -> Iterator[tuple[Touch, Touch]]:
+        """Each write of either with each access of the other, unless constants keep them apart."""
+        spans = [[(one, self._bytes_of(one)) for one in some] for some in (first, second)]
+        for ones, others in (spans, spans[::-1]):
+            for write, here in (pair for pair in ones if pair[0].access is Access.WRITE):
+                for other, there in others:
+                    if not (here and there) or (
+                        here.start < there.stop and there.start < here.stop
+                    ):
+                        yield write, other
+
+    def _bytes_of(self, touch: Touch) -> range | None:
+        subscript = touch.location.path[-1] if len(touch.location.path) == 2 else None
+        if isinstance(subscript, Polynomial) and len(names := subscript.symbols()) == 1:
+            (name,), start = names, subscript.terms.get((), 0)
+            if name in self._symbols.widths and subscript.terms.get((name,)) == 1:
+                return range(start, start + self._symbols.widths[name])
+        return None
+
+    def _in_elements(self, gap: Polynomial | None) -> Polynomial | None:
+        """Two aligned accesses of one width meet only where they begin together."""
+        widths = self._symbols.widths
+        if gap is None or not widths:
+            return gap
+        own = {term: factor for term, factor in gap.terms.items() if term[:1] and term[0] in widths}
+        sizes, rest = {widths[term[0]] for term in own}, gap - Polynomial(own)
+        is_pair = sorted(own.values()) == [-1, 1] and len(sizes) == 1
+        return rest if is_pair and not any(one % min(sizes) for one in rest.terms.values()) else gap
 
     def is_certain_harm(self, first: Sequence[Touch], second: Sequence[Touch]) -> bool:
         """Whether some turns of the loops plainly do such harm."""
@@ -46,12 +99,16 @@ class Dependences:
             if len(first) * len(second) <= MOST_PAIRS
             else ()
         )
-        return any(self._plainly_meet(*pair) for pair in pairs if pair[0].access is Access.WRITE)
+        return any(self.plainly_meet(*pair) for pair in pairs if pair[0].access is Access.WRITE)
 
-    def _plainly_meet(self, write: Touch, other: Touch) -> bool:
+    def plainly_meet(self, write: Touch, other: Touch) -> bool:
+        """The same for one write and one access."""
         around = _around(write, other)
         own = next((one for one in write.moment.enclosures[len(around) :] if one.repeats), None)
         in_one_turn = other.access is Access.WRITE or self._precedes(write, other, around)
+        here, there = self._bytes_of(write), self._bytes_of(other)
+        if here and there:
+            return self._does_harm(write, other)
         if in_one_turn and _is_solvable(*self._compared(write, other, own)):
             return True
         for loop in (one for one in around if one.header):
@@ -106,7 +163,9 @@ class Dependences:
     ) -> tuple[Inequalities, list[Polynomial | None]]:
         rename = self._renaming(loop) if loop else lambda value: value
         facts = second.moment.facts.together(self._renamed_facts(first.moment.facts, loop))
-        return facts, list(gaps_between(first.location.path, second.location.path, rename))
+        return facts, list(
+            map(self._in_elements, gaps_between(first.location.path, second.location.path, rename))
+        )
 
     def _rename_facts(self, facts: Inequalities, loop: Enclosure | None) -> Inequalities:
         if loop is None:

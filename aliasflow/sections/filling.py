@@ -6,7 +6,7 @@ from itertools import takewhile
 from operator import or_
 
 from aliasflow.cfg import Place, Role, Variable
-from aliasflow.conditions.polynomials import constant
+from aliasflow.conditions.polynomials import Polynomial, constant
 from aliasflow.dataflow.mod_ref import Access
 from aliasflow.sections.boxes import Box, Extent, added, box_of, since
 from aliasflow.sections.dependence import gaps_between, stays_open
@@ -52,7 +52,7 @@ class Filling:
 
     def follows(self, variable: Variable) -> bool:
         """Whether it can answer for a variable or a place."""
-        is_beyond = isinstance(variable, Place) and variable.beyond
+        is_beyond = isinstance(variable, Place) and variable.beyond and not variable.whole.layout
         return variable.whole in self._frame.watched and not is_beyond
 
     def at_exit(self, name: str) -> Moment | None:
@@ -66,7 +66,7 @@ class Filling:
 
     def overwritten_since(self, variable: Variable, moment: Moment | None) -> int | None:
         """If all of a variable is written by some moment, the blocks that may have run since."""
-        return moment and self._since(variable.whole, _path_of(variable), moment)
+        return moment and self._since(variable.whole, self._path_of(variable), moment)
 
     def is_exposed(self, variable: Variable) -> bool:
         """Whether some read may see the value that a variable had on entry."""
@@ -92,7 +92,7 @@ class Filling:
 
     def _meeting(self, variable: Variable, access: Access, block: int) -> Iterator[Touch]:
         for touch in self._touches.get((variable.whole, access), {}).get(block, ()):
-            gaps = gaps_between(touch.location.path, _path_of(variable))
+            gaps = gaps_between(touch.location.path, self._path_of(variable))
             if not stays_open(gaps, touch.moment.facts):
                 yield touch
 
@@ -127,9 +127,13 @@ class Filling:
         paths = (tuple(component.split(".")) for component in variable.components)
         return [(*element, *path) for path in paths if path[: len(within)] == within]
 
+    def _path_of(self, variable: Variable) -> tuple[Coordinate, ...]:
+        def subscript(index: int | range) -> Polynomial:
+            if isinstance(index, int):
+                return constant(index)
+            return self._frame.symbols.byte_of(len(index)) + index.start
 
-def _path_of(variable: Variable) -> tuple[Coordinate, ...]:
-    selectors = variable.selectors if isinstance(variable, Place) else ()
-    return location_of(
-        [one if isinstance(one, str) else tuple(map(constant, one)) for one in selectors]
-    ).path
+        selectors = variable.selectors if isinstance(variable, Place) else ()
+        return location_of(
+            [one if isinstance(one, str) else tuple(map(subscript, one)) for one in selectors]
+        ).path

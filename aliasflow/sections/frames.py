@@ -62,6 +62,7 @@ class Activation:
         self.exits: dict[str, State] = {}
         self._unknown = symbols.fresh if trail else symbols.entry
         self.entry = cache(lambda variable: on_entry(variable) or self._unknown())
+        self.addresses: dict[Variable, Polynomial] = {}
         self.declared = cache(self._declare)
         self.aliased = cache(self._find_aliased)
 
@@ -76,6 +77,8 @@ class Activation:
             return symbols.fresh()
         if expression.meaning == "size" and expression.about is not None:
             return self._size(expression.about, expression.operands[0])
+        if expression.meaning == "address" and expression.about is not None:
+            return self.address(expression.about)
         if expression.operator == OPAQUE and expression.meaning not in ("min", "max"):
             return symbols.fresh()
         operator = expression.meaning or expression.operator
@@ -86,6 +89,12 @@ class Activation:
             return operands[0] * (1 if operator == "+" else -1)
         known = operands[0].constant
         return symbols.term("not", *operands) if known is None else constant(not known)
+
+    def address(self, variable: Variable) -> Polynomial:
+        """Where a variable begins, in a language that addresses bytes."""
+        if variable not in self.addresses:
+            self.addresses[variable] = self._unknown()
+        return self.addresses[variable]
 
     def steps(self, reference: Reference, values: Values) -> list[EvaluatedSelector]:
         """A reference's selectors, evaluated. An unknown part has an empty list of subscripts."""
@@ -110,7 +119,9 @@ class Activation:
         With it come values that are at least 0, and the last value of each counter with step 1.
         """
         steps, axes = self.steps(reference, values), self.declared(base_of(reference)).axes
-        is_vague = steps == [()]
+        is_vague, in_bytes = steps == [()], self.procedure.language.addresses_bytes
+        if is_vague and in_bytes:
+            return Location(), [], {}
         if (
             axes
             and (is_vague or not steps)
@@ -122,6 +133,14 @@ class Activation:
         def element(item: Polynomial | Span) -> Polynomial:
             if not isinstance(item, Span):
                 return item
+            if (
+                in_bytes
+                and (last := item.last - item.first).constant is not None
+                and last.constant >= 0
+            ):
+                byte = self.symbols.byte_of(last.constant + 1)
+                lasts[lone_symbol(byte) or 0] = last
+                return item.first + byte
             counter = next(given, None) or self.symbols.counter(strideless=is_vague)
             subscript, step = (
                 item.first + self.symbols.product(item.step, counter),
@@ -154,6 +173,8 @@ class Activation:
         shared = NOBODY if trusting else binding.maybe_aliased(self.nest.scope, self.shared)
         callee = Activation(self.symbols, nest, shared, given.get, (*self.trail, (self, block)))
         for formal, argument in binding.arguments.items():
+            if formal.layout and (address := self._address_of(argument, values)):
+                callee.addresses[formal] = address
             if (
                 formal.shape
                 and isinstance(argument, Variable)
@@ -161,6 +182,14 @@ class Activation:
             ):
                 callee.sizes[formal] = [axis.extent for axis in self.declared(argument).axes]
         return callee
+
+    def _address_of(self, argument: Expression | None, values: Values) -> Polynomial | None:
+        match argument:
+            case Variable():
+                return self.address(argument)
+            case Part(variable, ((offset,),)) if not isinstance(offset, Section):
+                return self.address(variable) + self.value(offset, values)
+        return None
 
     def view(
         self, callee: Activation, binding: Binding, formal: Variable, values: Values, trusting: bool

@@ -1,12 +1,13 @@
 """Whether two aggregates may begin at one address: Lomet's E, element by element."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
 from aliasflow.cfg import Role, Variable
 from aliasflow.cfg.variables import elements_agree
 from aliasflow.conditions.polynomials import Polynomial, constant
+from aliasflow.dataflow.mod_ref import Access
 from aliasflow.sections.dependence import Dependences
 from aliasflow.sections.frames import Activation
 from aliasflow.sections.inequalities import Inequalities
@@ -30,6 +31,22 @@ class Assumption(NamedTuple):
         """Each condition, as an expression."""
         equal = (f"{one.name} == {getattr(other, 'name', other)}" for one, other in self.equal)
         return (*equal, *(f"{one.name} {self.relation} 0" for one in self.to_zero))
+
+
+def _without_guarded_writes(touches: Sequence[Touch], gap: Polynomial) -> list[Touch]:
+    """A write that needs two addresses to differ does not happen in place.
+
+    A read that needs it stays: it would have seen another value than an earlier write left.
+    """
+    return [
+        one for one in touches if one.access is Access.READ or not one.moment.facts.is_nonzero(gap)
+    ]
+
+
+def _writes_where_equal(touches: Mapping[Variable, Sequence[Touch]], gap: Polynomial) -> bool:
+    """Whether something is written only when two addresses are equal. That may do anything."""
+    writes = (one for some in touches.values() for one in some if one.access is Access.WRITE)
+    return any({gap, -gap} <= one.moment.facts.nonnegative.keys() for one in writes)
 
 
 class InPlace:
@@ -59,7 +76,13 @@ class InPlace:
                 trusting=False,
             )
             moved = [one._replace(location=view(one.location)) for one in touches.get(pair[0], ())]
-            if not Dependences(frame.symbols).do_harm(moved, touches.get(pair[1], ())):
+            compared = [moved, touches.get(pair[1], [])]
+            if frame.procedure.language.addresses_bytes:
+                gap = frame.address(first) - frame.address(second)
+                if _writes_where_equal(touches, gap):
+                    return None
+                compared = [_without_guarded_writes(some, gap) for some in compared]
+            if not Dependences(frame.symbols).do_harm(*compared):
                 return assumption.in_words()
         return None
 

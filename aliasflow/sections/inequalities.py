@@ -274,6 +274,8 @@ class Inequalities:
                 yield value
         if lower and len(newest) == 1 and newest[0] in self.symbols.counters:
             yield symbol(newest[0])
+        elif len(newest) == 1 and newest[0] in self.symbols.widths:
+            yield Polynomial({newest: -1}) + (self.symbols.widths[newest[0]] - 1)
 
 
 def _indexed(values: Iterable[Polynomial], known: _Index) -> _Index:

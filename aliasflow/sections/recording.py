@@ -8,6 +8,7 @@ from itertools import chain
 
 from aliasflow.cfg import (
     SHAPE,
+    UNSEEN_PART,
     Assign,
     Block,
     Call,
@@ -62,6 +63,8 @@ class Recorder:
         if not any(base_of(reference) in watched for reference in (*reads, *writes)):
             return state
         is_array = isinstance(block, Assign) and (block.elementwise or assigns_many(block))
+        first = len(self.touches)
+        is_array &= not frame.procedure.language.addresses_bytes
         enclosure, counters, aligned = (
             self.unordered(),
             list[Polynomial](),
@@ -84,6 +87,11 @@ class Recorder:
                 )
             for reference in writes:
                 state = self.touch(frame, index, state, reference, Access.WRITE, counters)
+        is_copy = isinstance(block, Assign) and isinstance(block.value, Reference)
+        if is_copy and frame.procedure.language.addresses_bytes and len(self.touches) == first + 2:
+            read, write = self.touches[first:]
+            if (read.access, write.access) == (Access.READ, Access.WRITE):
+                self.touches[-1] = write._replace(copied=read)
         return state
 
     def touch_somewhere(
@@ -114,7 +122,10 @@ class Recorder:
             location = inner
             for view in views:
                 location = view(location)
-            self.observe(Touch(name, access, location, moment, (*frame.trail, (frame, index))))
+            is_unseen = isinstance(reference, Part) and reference.aspect == UNSEEN_PART
+            self.observe(
+                Touch(name, access, location, moment, (*frame.trail, (frame, index)), is_unseen)
+            )
             is_certain = self.fills and access is Access.WRITE and location.exact
             if is_certain and (box := box_of(location.path, lasts)) is not None:
                 state = with_boxes(state, {name: {box: self.blocks}})

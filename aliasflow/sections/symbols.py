@@ -44,6 +44,8 @@ class Symbols:
         self.terms: dict[int, Term] = {}
         self.counters: set[int] = set()
         """The symbols that are never negative: they count the turns of a loop, or elements."""
+        self.widths: dict[int, int] = {}
+        """For a counter that goes through the bytes of one access, how many those are."""
         self.strideless: set[int] = set()
         """The counters of accesses that may take any steps through an array."""
         self.merges: dict[int, Sequence[tuple[Any, Mapping[int, Polynomial]]]] = {}
@@ -69,6 +71,11 @@ class Symbols:
         if strideless:
             self.strideless.add(self.next)
         return self.fresh()
+
+    def byte_of(self, width: int) -> Polynomial:
+        """A value from 0 to one less than a width."""
+        self.widths[self.next] = width
+        return self.counter()
 
     def term_of(self, value: Polynomial) -> Term | None:
         """The term that a value is, if it is just one."""
@@ -132,6 +139,8 @@ class Symbols:
                 self.terms[name + shift] = term._replace(operands=operands)
             if name in self.counters:
                 self.counters.add(name + shift)
+            if name in self.widths:
+                self.widths[name + shift] = self.widths[name]
             return name + shift
 
         @cache

@@ -1,5 +1,7 @@
 """What a walk finds: accesses, each with all that encloses it and all that is known there."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -56,3 +58,7 @@ class Touch(NamedTuple):
     moment: Moment
     trail: tuple[tuple[Activation, int], ...]
     """The calls that lead to it, and its own block."""
+    is_unseen: bool = False
+    """It goes through a pointer that the variable holds, or stores one. No finding rests on it."""
+    copied: Touch | None = None
+    """For a write that only copies bytes, their read."""

@@ -9,18 +9,21 @@ from tests.support.random_programs import EVERYTHING, executable_program, random
 
 
 class Chains(Observer):
-    """Notes the lines whose stores are read, and the reads that find a variable set."""
+    """Notes the lines whose stores are read, and those whose first read finds a variable set."""
 
     def __init__(self):
         self.last_store, self.live, self.found_set = {}, set(), set()
+        self.first_reads = {}
 
     def write(self, frame, variable, cell):
         self.last_store[id(cell)] = cell, frame.block.position.line
 
     def read(self, frame, variable, cell):
-        if id(cell) in self.last_store:
+        place = frame.block.position.line, variable.name
+        if is_set := id(cell) in self.last_store:
             self.live.add(self.last_store[id(cell)][1])
-            self.found_set.add((frame.block.position.line, variable.name))
+        if self.first_reads.setdefault((id(cell), place), (cell, is_set))[1]:
+            self.found_set.add(place)
 
 
 @pytest.mark.parametrize("generate", [random_program, executable_program])

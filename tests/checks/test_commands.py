@@ -108,10 +108,11 @@ def sarif_schema():
     text, place = {"type": "string"}, {"type": "integer", "minimum": 1}
     message, level = exactly({"text": text}), {"enum": ["note", "warning", "error"]}
     uri = {"type": "string", "pattern": r"^[\w/:%.~-]+$"}
-    region = exactly({"startLine": place}, startColumn=place)
+    region = exactly({"startLine": place}, startColumn=place, endLine=place, endColumn=place)
+    artifact = exactly({"uri": uri}, uriBaseId=text)
     location = exactly(
         {},
-        physicalLocation=exactly({"artifactLocation": exactly({"uri": uri})}, region=region),
+        physicalLocation=exactly({"artifactLocation": artifact}, region=region),
         logicalLocations=listing(exactly({}, name=text, kind=text)),
         message=message,
     )
@@ -121,15 +122,23 @@ def sarif_schema():
         ruleId=text,
         ruleIndex={"type": "integer", "minimum": -1},
         level=level,
+        partialFingerprints={"additionalProperties": text},
         locations=listing(location),
         codeFlows=listing(exactly({"threadFlows": listing(thread)})),
     )
     configuration = exactly({}, level=level, enabled={"type": "boolean"})
-    rule = exactly({"id": text}, shortDescription=message, defaultConfiguration=configuration)
+    rule = exactly(
+        {"id": text},
+        shortDescription=message,
+        fullDescription=message,
+        help=exactly({"text": text}, markdown=text),
+        defaultConfiguration=configuration,
+    )
     driver = exactly({"name": text}, version=text, rules=listing(rule))
     run = exactly(
         {"tool": exactly({"driver": driver})},
         invocations=listing(exactly({"executionSuccessful": {"type": "boolean"}})),
+        originalUriBaseIds={"additionalProperties": artifact},
         columnKind={"enum": ["utf16CodeUnits", "unicodeCodePoints"]},
         results=listing(result, least=0),
     )
@@ -146,10 +155,9 @@ def test_sarif_is_valid_and_says_what_json_says(case, tmp_path, monkeypatch):
     findings = as_json("check", name, "--notes")["findings"]
     for result, finding in zip(run["results"], findings, strict=True):
         assert run["tool"]["driver"]["rules"][result["ruleIndex"]]["id"] == finding["rule"]
-        assert result["locations"][0]["physicalLocation"] == {
-            "artifactLocation": {"uri": f"a%20b%23{case.name}"},
-            "region": {"startLine": finding["line"], "startColumn": finding["column"]},
-        }
+        artifact, region = result["locations"][0]["physicalLocation"].values()
+        assert artifact == {"uri": f"a%20b%23{case.name}", "uriBaseId": "%SRCROOT%"}
+        assert (region["startLine"], region["startColumn"]) == (finding["line"], finding["column"])
         assert len(result["codeFlows"][0]["threadFlows"][0]["locations"]) == len(finding["trace"])
 
 

@@ -13,7 +13,8 @@ MANUAL = Path(__file__).parents[2] / "docs" / "rule-pages.md"
 
 @pytest.mark.parametrize("name", RULES)
 def test_the_example_gives_the_finding(name):
-    findings = check(analyze(parse(rule_page(name).example, "fortran")), notes=True)
+    page = rule_page(name)
+    findings = check(analyze(parse(page.example, page.language)), notes=True)
     assert {(finding.rule, finding.severity) for finding in findings} == {RULES[name][:2]}
 
 

@@ -10,6 +10,7 @@ from aliasflow.checks.rules import (
     alias_nonconforming,
     alias_possible,
     argument_mismatch,
+    broken_restrict,
     dead_initialisation,
     dead_store,
     implicit_save,
@@ -18,12 +19,15 @@ from aliasflow.checks.rules import (
     intent_out_read,
     intent_out_unset,
     maybe_unset_use,
+    overlapping_copy,
     unset_use,
 )
 
 # Findings at one place come in this order.
 MODULES = (
     alias_hazard,
+    broken_restrict,
+    overlapping_copy,
     alias_nonconforming,
     argument_mismatch,
     absent_optional,

@@ -45,7 +45,7 @@ _CONTEXTS_PER_FORMAL = 16
 
 def find(evidence: Evidence, procedure: Procedure) -> Iterator[Finding]:
     """Each formal once, at its first such use."""
-    for formal in procedure.formals:
+    for formal in () if procedure.language.addresses_bytes else procedure.formals:
         if formal.optional and (found := evidence.once(_Absences).first_use(procedure, formal)):
             calls, path = found
             use = step_at(procedure, path[-1], f"'{formal.name}' is used here")

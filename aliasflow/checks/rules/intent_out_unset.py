@@ -44,6 +44,6 @@ def left_unset(
 
 
 def _goes_with_a_flag(evidence: Evidence, procedure: Procedure, formal: Variable) -> bool:
-    """Whether an optional output is set with no test of PRESENT: other tests then stand for that."""
+    """Whether an optional output is set with no test of PRESENT: other tests stand for that."""
     is_set = formal.optional and formal in evidence.unset.summaries[procedure.name].defined
     return is_set and not any(formal in asked_about(block, "present") for block in procedure.blocks)

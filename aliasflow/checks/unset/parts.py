@@ -1,7 +1,7 @@
 """Which components, elements and allocations of a procedure's variables can be found unset."""
 
 from collections.abc import Iterator
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from aliasflow.cfg import (
     Assign,
@@ -74,7 +74,7 @@ class PartsRead:
             part = place_in(variable, components)
             trace = UnsetTrace(procedure, part, step_at(procedure, trail[0][1], ""), [])
             what = f"'{trace.name}'" if components else f"an element of '{variable.name}'"
-            for (name, block), (callee, _) in zip(trail, trail[1:], strict=False):
+            for (name, block), (callee, _) in pairwise(trail):
                 trace.steps.append(
                     step_at(program.procedures[name], block, f"'{callee}' is called here")
                 )

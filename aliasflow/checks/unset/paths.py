@@ -78,7 +78,7 @@ class UnsetPaths:
     def _first_read(
         self, name: str, variable: Variable, *, always: bool, allocated: bool = False
     ) -> UnsetTrace | None:
-        """The first read that finds a variable unset: `always` at its first run, or on some path."""
+        """The first read that finds a variable unset: `always` when first run, or on some path."""
         is_tracked = not allocated and variable is variable.whole
         if _is_empty(variable) or (is_tracked and variable not in self.summaries[name].read):
             return None

@@ -73,7 +73,7 @@ class Subject:
 
     @cached_property
     def loop_exits(self) -> set[tuple[int, int]]:
-        """The edges out of each loop that sets some of an aggregate. Such a loop is taken to run."""
+        """The edges out of each loop that sets some of an aggregate. It is taken to run."""
         graph, edges = self.graph, set[tuple[int, int]]()
         setting = (
             () if self.variable.is_scalar else {graph.basic_block_of[at] for at in self.setters}

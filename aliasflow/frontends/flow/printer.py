@@ -125,7 +125,9 @@ class _Writer:
             text += f" @components({word(' '.join(variable.components), ('not',))})"
         if variable.origin:
             text += f" @origin({variable.origin})"
-        return text + " @optional" * variable.optional
+        if variable.layout:
+            text += f" @layout({word(variable.layout.text())})"
+        return text + " @optional" * variable.optional + " @restrict" * variable.restrict
 
     def statement(self, block: Block) -> str:
         match block:
@@ -152,7 +154,7 @@ class _Writer:
             case Primitive():
                 text = _EXACTNESS[block.exact] + " @elementwise" * block.elementwise
                 text += "".join(f" @unfilled({self.expression(one)})" for one in block.unfilled)
-                return text + " @failed" * block.failed
+                return text + " @failed" * block.failed + " @disjoint" * block.disjoint
             case Call(given=tuple(given)):
                 return f" @given({word(' '.join(given), ('not',))})"
         return ""

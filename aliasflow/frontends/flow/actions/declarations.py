@@ -1,5 +1,6 @@
 """Builds variables, procedures, and the unit that a file declares."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import fields, replace
 from numbers import Integral
@@ -21,6 +22,7 @@ from aliasflow.cfg import (
 )
 from aliasflow.cfg.building.drafts import Draft, Name, Unit
 from aliasflow.cfg.diagnostics import unknown_name
+from aliasflow.cfg.layouts import ByteLayout, layout_from
 from aliasflow.cfg.procedure import FLOW, LANGUAGES
 from aliasflow.frontends.flow.actions.attributes import Attribute, settings_of
 from aliasflow.frontends.flow.actions.expressions import bare
@@ -35,6 +37,8 @@ _VARIABLE_ATTRIBUTES = {
     "initial": Integral,
     "components": Name,
     "origin": Origin,
+    "layout": Name,
+    "restrict": bool,
     **dict.fromkeys(Storage._fields, object),
 }
 
@@ -127,6 +131,8 @@ class Actions(StatementActions):
             initial=settings.get("initial"),
             components=tuple(settings.get("components", Name("")).text.split()),
             origin=settings.get("origin"),
+            layout=_layout(settings.get("layout")),
+            restrict=settings.get("restrict", False),
         )
 
     def dimension(self, children: Children) -> Dimension:
@@ -148,3 +154,13 @@ def _storage(settings: dict[str, Any], position: Position) -> Storage | None:
         case [Name(text=area), int(offset), int(element)]:
             return Storage(area, offset, element)
     raise InputError("@area(NAME), @offset(NUMBER) and @element(NUMBER) go together", position)
+
+
+def _layout(written: Name | None) -> ByteLayout | None:
+    try:
+        return written and layout_from(json.loads(written.text))
+    except (ValueError, RecursionError):
+        assert written is not None
+        raise InputError(
+            "@layout takes sizes, names and offsets, as JSON", written.position
+        ) from None

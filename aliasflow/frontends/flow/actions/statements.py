@@ -27,7 +27,7 @@ from aliasflow.frontends.flow.actions.tokens import Children, position_of, word_
 
 _EFFECTS = {"use": "uses", "def": "defines", "maydef": "may_define"}
 _PRIMITIVE_MARKS: dict[str, Any] = {
-    **dict.fromkeys(("exact", "inexact", "elementwise", "failed"), bool),
+    **dict.fromkeys(("exact", "inexact", "elementwise", "failed", "disjoint"), bool),
     "unfilled": Name | Part,
 }
 
@@ -70,7 +70,7 @@ class StatementActions(ExpressionActions):
         unfilled = [attribute for attribute in attributes if attribute.name.text == "unfilled"]
         marks = settings_of(attributes, _PRIMITIVE_MARKS)
         fields: dict[str, Any] = {
-            name: marks.pop(name, False) for name in ("elementwise", "failed")
+            name: marks.pop(name, False) for name in ("elementwise", "failed", "disjoint")
         }
         if marks.pop("unfilled", None):
             fields["unfilled"] = tuple(attribute.value for attribute in unfilled)

@@ -35,7 +35,7 @@ def given_types(
         for type, formal in zip(types, formals, strict=True)
     ):
         return None
-    return tuple(type.base in DEFAULT_KINDS and type.spelling or "?" for type in types)
+    return tuple((type.base in DEFAULT_KINDS and type.spelling) or "?" for type in types)
 
 
 def _differ(one: Type, other: Type) -> bool:

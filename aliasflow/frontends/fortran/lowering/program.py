@@ -74,7 +74,7 @@ def link(files: Sequence[SourceFile]) -> Program:
 
 
 def _missing_includes(files: Sequence[SourceFile]) -> Iterator[Notice]:
-    """One warning for each, which also tells of the statements that could not be read without it."""
+    """One warning for each, which also counts the statements that are unread for want of it."""
     missing: dict[str, Notice] = {}
     unread: dict[str, list[Notice]] = defaultdict(list)
     for file in files:
