@@ -12,8 +12,8 @@ _DEEPEST = 32
 class ByteLayout(NamedTuple):
     """A scalar, an array of `element`s, or a record. An array of size 0 has no known end.
 
-    >>> point = Layout(8, fields=(("x", 0, Layout(4)), ("y", 4, Layout(4))))
-    >>> pointer = Layout(0, point)
+    >>> point = ByteLayout(8, fields=(("x", 0, ByteLayout(4)), ("y", 4, ByteLayout(4))))
+    >>> pointer = ByteLayout(0, point)
     >>> pointer.bytes_of([(1,), "y"]), pointer.spelt(range(4, 8))
     (range(12, 16), ['y'])
     """

@@ -20,9 +20,11 @@ from aliasflow.cfg import (
     variables_read,
 )
 from aliasflow.checks.reaching_parts import extent_of, part_reached
+from aliasflow.checks.switches import hangs_on_a_switch
 from aliasflow.conditions import Aliasing, Binding, Overlap, laid_out_alike, references
 from aliasflow.dataflow import (
     Access,
+    AccessSite,
     CallContext,
     FlowGraph,
     is_read_after,
@@ -191,9 +193,19 @@ class CallAliases:
                 return
             context = self._search.callee(outside, block, binding)
             for degree, conflict in self._outcomes(context, passed, names, overlap):
+                if degree.certain and self._is_switched(caller, block, conflict):
+                    degree = Overlap.UNKNOWN
                 if degree.certain or ((self._undecided or is_shift) and conflict.harm):
                     one, other = (base_of(passed.get(name, name)) for name in conflict.names)
                     yield CallAlias(block, (one, other), degree, conflict)
+
+    def _is_switched(self, caller: Procedure, block: int, conflict: Conflict) -> bool:
+        """Whether a string or a real constant may switch off a write to an outer variable."""
+        context, written, _ = conflict.pair
+        if written.owner == context.name:
+            return False
+        chain = self._search.first(context, written, Access.WRITE)
+        return hangs_on_a_switch(self._search, [AccessSite(caller.name, block, written), *chain])
 
     def _candidates(self, caller: Procedure, binding: Binding) -> Iterator[_Names]:
         """The pairs of names that lie in one variable, or in two that overlap, with one written."""

@@ -88,6 +88,8 @@ def _aliased_calls(flow: ProcedureFlow, formal: Variable) -> Iterator[Step]:
     analysis, name = flow.analysis, flow.procedure.name
     program, read = analysis.program, analysis.dataflow.mod_refs[name].read
     callers = analysis.callers(unknown_callers=False)
+    if flow.procedure.language.addresses_bytes:  # C has no way to declare an output
+        return
     if not any(other in read for other in callers[name].partners(formal)):
         return
     for caller in map(program.procedures.__getitem__, program.call_graph.callers(name)):

@@ -33,8 +33,8 @@ from aliasflow.cli.options import example
 def main() -> None:
     """Data flow analysis where procedure calls make several names one variable.
 
-    It reads Fortran, Pascal and .flow files, or folders of them. The exit status is 0, or 1 when
-    `check` has findings, or 2 for bad input.
+    It reads Fortran, Pascal, C, LLVM IR and .flow files, or folders of them. The exit status is 0,
+    or 1 when `check` has findings, or 2 for bad input.
     """
 
 

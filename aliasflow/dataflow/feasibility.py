@@ -7,6 +7,7 @@ variable that may have a second name is not tracked, and nothing is guessed of a
 import os
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from functools import cache
+from itertools import starmap
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -14,6 +15,8 @@ from aliasflow.cfg import (
     Assign,
     Branch,
     Call,
+    Label,
+    Position,
     Role,
     Substitution,
     Variable,
@@ -67,6 +70,8 @@ class Feasibility:
         self.pruned = cache(self._prune)
         self._effects = cache(source.arc_effects)
         self._trackable = cache(self._find_trackable)
+        self._unlinked = cache(self._find_unlinked)
+        self._has_twins = any("~" in name for name in source.program.procedures)
         self._depth = 0
         self._tested = cache(self._find_tested)
         self._may_stop = cache(self._is_error_routine)
@@ -75,7 +80,7 @@ class Feasibility:
         self, context: CallContext, block: int, binding: Binding, facts: Facts | None = None
     ) -> CallContext:
         """The context that a call gives its callee: on any path, or on one with some `facts`."""
-        if not self._is_linked(binding):
+        if not self._is_linked(context.name, binding):
             return CallContext(binding.callee.name, ((_NEVER, TRUE),))
         facts = self.pruned(context).at_call.get(block, {}) if facts is None else facts
         inner = self._entered(binding, facts)
@@ -141,18 +146,26 @@ class Feasibility:
         ]
         return frozenset([*own, *optional, *switches, ranges.PARTS])
 
-    def _is_linked(self, binding: Binding) -> bool:
-        """Of the externals of one name, findings take a call to reach those in the nearest file."""
-        call, name = binding.call, binding.callee.name
-        if self._safe or len(call.callees) < 2:
-            return True
-        procedures, here = self._source.program.procedures, PurePath(call.position.file).parts
-        nearness = {
-            twin: len(os.path.commonprefix([here, PurePath(procedures[twin].position.file).parts]))
-            for twin in call.callees
-            if twin in procedures and twin.partition("~")[0] == name.partition("~")[0]
-        }
-        return name not in nearness or nearness[name] == max(nearness.values())
+    def _is_linked(self, caller: str, binding: Binding) -> bool:
+        """Of the externals of one name, findings take a call to reach the nearest that it fits."""
+        return self._safe or (binding.call.label, binding.callee.name) not in self._unlinked(caller)
+
+    def _find_unlinked(self, caller: str) -> set[tuple[Label, str]]:
+        procedures = self._source.program.procedures
+        twins: dict[tuple[Position, str], list[tuple[Call, str]]] = {}
+        for call in procedures[caller].calls if self._has_twins else ():
+            for name in filter(procedures.__contains__, call.callees):
+                twins.setdefault((call.position, name.partition("~")[0]), []).append((call, name))
+
+        def merit(call: Call, name: str) -> tuple[bool, int]:
+            files = (PurePath(one.position.file).parts for one in (call, procedures[name]))
+            return call.given is None, len(os.path.commonprefix(list(files)))
+
+        unlinked = set[tuple[Label, str]]()
+        for ways in (ways for ways in twins.values() if len({name for _, name in ways}) > 1):
+            best = max(starmap(merit, ways))
+            unlinked.update((call.label, name) for call, name in ways if merit(call, name) < best)
+        return unlinked
 
     def _is_error_routine(self, name: str) -> bool:
         """Whether it is small, and may stop the program."""
@@ -169,7 +182,7 @@ class Feasibility:
     def _comes_back(self, graph: FlowGraph, binding: Binding, facts: Facts) -> bool:
         """Whether a call can return, given its constants, as with a flag for a fatal error."""
         name, rank = binding.callee.name, self._source.program.call_graph.rank
-        if not self._is_linked(binding):
+        if not self._is_linked(graph.procedure.name, binding):
             return False
         if rank[name] == rank[graph.procedure.name] or not self._may_stop(name):
             return True

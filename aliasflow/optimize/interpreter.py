@@ -271,6 +271,8 @@ class _Machine:
 
     def _subscript(self, subscript: Any) -> int:
         if isinstance(subscript, Section):
+            if self.frame.procedure.language.addresses_bytes:  # the first byte stands for all
+                return self._number(subscript.lower or 0)
             raise RunError("a section of an array cannot be run")
         return self._number(subscript)
 

@@ -108,7 +108,10 @@ def _subject(line: str, column: int, note: str) -> tuple[int, int]:
         name = re.compile(rf"\b{quoted[1]}\b", re.IGNORECASE)
         # In `a = a + 1`, the read is the second.
         starts = [line.find("=", start) + 1 or start] if "read" in note else []
-        for found in filter(None, (name.search(line, at) for at in (*starts, start))):
+        # In C, the place of an assignment is its operator, which follows what it writes.
+        is_operator = "written" in note and line[start : start + 1] in "=+-*/%&|^<>"
+        before = list(name.finditer(line, 0, start))[-1:] if is_operator else []
+        for found in filter(None, (*before, *(name.search(line, at) for at in (*starts, start)))):
             return found.span()
     word = _WORD.search(line, start)
     return word.span() if word else (0, 0)

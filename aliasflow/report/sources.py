@@ -11,9 +11,10 @@ from aliasflow.frontends.source import read_source
 _STRING = re.compile(r"""'[^']*'|"[^"]*\"""")
 # In Fortran `//` joins strings, so it starts a comment only straight before the words.
 _COMMENT = re.compile(r"[!#{]|\(\*|//(?=\s*aliasflow:)", re.IGNORECASE)
+_C_COMMENT = re.compile(r"//|/\*")
 _SILENCER = re.compile(r"aliasflow:\s*ignore(?![\w-])(?:\s*\[([^\]]*)\]?)?", re.IGNORECASE)
 # A line that is all comment: in fixed form by its first column, and else by its first mark.
-_COMMENT_LINE = re.compile(r"(?:[cC*!]|\s*(?:[!#{]+|\(\*|//))\s*aliasflow:", re.IGNORECASE)
+_COMMENT_LINE = re.compile(r"(?:[cC*!]|\s*(?:[!#{]+|\(\*|//|/\*))\s*aliasflow:", re.IGNORECASE)
 
 
 class SourceFiles:
@@ -41,7 +42,7 @@ class SourceFiles:
     def code(self, position: Position) -> str:
         """The same without its comment, or else nothing."""
         line = self.line(position) or ""
-        return line.removesuffix(_comment_in(line)).rstrip()
+        return line.removesuffix(_comment_in(line, position.file)).rstrip()
 
     def unsilenced(self, findings: Iterable[Finding]) -> list[Finding]:
         """The findings that no comment silences, on their line or alone on the line above."""
@@ -50,7 +51,7 @@ class SourceFiles:
     def _is_silenced(self, finding: Finding) -> bool:
         position = finding.position._replace(column=0)
         above = position._replace(line=position.line - 1)
-        comments = {position: _comment_in(self.line(position) or "")}
+        comments = {position: _comment_in(self.line(position) or "", position.file)}
         if _COMMENT_LINE.match(line := self.line(above) or ""):
             comments[above] = line
         return any(
@@ -67,10 +68,10 @@ class SourceFiles:
         return names
 
 
-def _comment_in(line: str) -> str:
+def _comment_in(line: str, file: str) -> str:
     """The part of a line from its first comment on. A mark within a string starts none."""
-    start = 0
-    while mark := _COMMENT.search(line, start):
+    start, comment = 0, _C_COMMENT if file.lower().endswith((".c", ".h")) else _COMMENT
+    while mark := comment.search(line, start):
         string = _STRING.search(line, start)
         if string is None or mark.start() < string.start():
             return line[mark.start() :]

@@ -64,7 +64,7 @@ class Dependences:
         self, first: Sequence[Touch], second: Sequence[Touch]
     ) -> Iterator[tuple[Touch, Touch]]:
         """Each write of either with each access of the other, unless constants keep them apart."""
-        spans = [[(one, self._bytes_of(one)) for one in some] for some in (first, second)]
+        spans = [[(one, self.bytes_of(one)) for one in some] for some in (first, second)]
         for ones, others in (spans, spans[::-1]):
             for write, here in (pair for pair in ones if pair[0].access is Access.WRITE):
                 for other, there in others:
@@ -73,7 +73,8 @@ class Dependences:
                     ):
                         yield write, other
 
-    def _bytes_of(self, touch: Touch) -> range | None:
+    def bytes_of(self, touch: Touch) -> range | None:
+        """The bytes of an access, if they are constant."""
         subscript = touch.location.path[-1] if len(touch.location.path) == 2 else None
         if isinstance(subscript, Polynomial) and len(names := subscript.symbols()) == 1:
             (name,), start = names, subscript.terms.get((), 0)
@@ -106,7 +107,7 @@ class Dependences:
         around = _around(write, other)
         own = next((one for one in write.moment.enclosures[len(around) :] if one.repeats), None)
         in_one_turn = other.access is Access.WRITE or self._precedes(write, other, around)
-        here, there = self._bytes_of(write), self._bytes_of(other)
+        here, there = self.bytes_of(write), self.bytes_of(other)
         if here and there:
             return self._does_harm(write, other)
         if in_one_turn and _is_solvable(*self._compared(write, other, own)):

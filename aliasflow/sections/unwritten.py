@@ -30,6 +30,8 @@ class UnwrittenRead(NamedTuple):
     """The procedures and blocks of the calls that lead to it, and its own."""
     components: tuple[str, ...]
     """The component that is never set. There is none if it is an element."""
+    span: range | None = None
+    """Its bytes, in a language that addresses them, if they are known."""
 
 
 def unwritten_reads(
@@ -66,7 +68,9 @@ def unwritten_reads(
                 is_named = not any(
                     _names(one)[: len(names)] == names[: len(_names(one))] for one in writes
                 )
-                yield UnwrittenRead(variable, trail, names if is_named else ())
+                yield UnwrittenRead(
+                    variable, trail, names if is_named else (), dependences.bytes_of(read)
+                )
                 break
 
 

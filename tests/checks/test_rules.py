@@ -9,6 +9,7 @@ from aliasflow import InputError, analyze, load, parse
 from aliasflow.checks import check
 
 HERE = Path(__file__).parent
+LANGUAGES = {".pas": "pascal", ".c": "c"}
 CASES = {
     "callee_reads_unset.f": ["unset-use"],
     "dead_store.f": ["dead-store"],
@@ -28,7 +29,9 @@ CASES = {
 
 def programs():
     for file in sorted((HERE / "programs").iterdir()):
-        _, *pieces = re.split(r"^[!{] === (.*?)(?: })?\n", file.read_text(), flags=re.MULTILINE)
+        _, *pieces = re.split(
+            r"^(?:[!{]|//) === (.*?)(?: })?\n", file.read_text(), flags=re.MULTILINE
+        )
         for title, text in zip(pieces[::2], pieces[1::2], strict=True):
             yield pytest.param(file.name, text, id=f"{file.stem}: {title}")
 
@@ -48,7 +51,7 @@ def test_a_program_gives_what_its_comments_expect(file, text):
         for number, line in enumerate(text.splitlines(), start=1)
         for rule in re.findall(r"expect ([a-z-]+)", line)
     ]
-    program = parse(text, "pascal" if file.endswith(".pas") else "fortran", file=file)
+    program = parse(text, LANGUAGES.get(Path(file).suffix, "fortran"), file=file)
     assert not program.warnings or "unknown" in text
     findings = check(analyze(program), notes=True)
     assert [(finding.position.line, finding.rule) for finding in findings] == expected

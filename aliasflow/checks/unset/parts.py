@@ -70,10 +70,10 @@ class PartsRead:
             if doubtful
             else ()
         )
-        for variable, trail, components in found:
-            part = place_in(variable, components)
+        for variable, trail, components, span in found:
+            part = place_in(variable, ((span,),) if span else components)
             trace = UnsetTrace(procedure, part, step_at(procedure, trail[0][1], ""), [])
-            what = f"'{trace.name}'" if components else f"an element of '{variable.name}'"
+            what = f"'{trace.name}'" if components or span else f"an element of '{variable.name}'"
             for (name, block), (callee, _) in pairwise(trail):
                 trace.steps.append(
                     step_at(program.procedures[name], block, f"'{callee}' is called here")
@@ -100,7 +100,8 @@ def _doubtful(procedure: Procedure) -> list[Variable]:
     for block in procedure.blocks if own else ():
         if isinstance(block, Call):
             for one in block.passed:
-                for group in (written, read) if one.components else (covered,):
+                is_record = one.components or (one.layout and one.layout.fields)
+                for group in (written, read) if is_record else (covered,):
                     group.add(one)
         elif isinstance(block, Assign) and _is_all(block.destination):
             covered.add(base_of(block.destination))

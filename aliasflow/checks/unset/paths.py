@@ -7,6 +7,7 @@ from typing import Any
 from aliasflow.cfg import Branch, Expression, Operation, Procedure, Variable, variables_read
 from aliasflow.checks.explain.traces import access_steps, path_steps, step_at
 from aliasflow.checks.explain.unset import UnsetTrace
+from aliasflow.checks.switches import hangs_on_a_switch
 from aliasflow.checks.unset.error_paths import ErrorPaths
 from aliasflow.checks.unset.subject import Subject
 from aliasflow.dataflow import (
@@ -147,7 +148,8 @@ class UnsetPaths:
                     yield _entered(search, context, read)
 
         starts = [first] if search.can_run(outermost, first.block) else []
-        return shortest_path(starts, below, lambda site: site.inner is None)
+        chain = shortest_path(starts, below, lambda site: site.inner is None)
+        return [] if always and hangs_on_a_switch(search, chain) else chain
 
     def _finds_unset(
         self, context: CallContext, subject: Subject, read: UnsetRead, always: bool

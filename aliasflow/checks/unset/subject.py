@@ -7,6 +7,7 @@ from itertools import chain
 from aliasflow.cfg import (
     NOWHERE,
     Assign,
+    Block,
     Branch,
     Call,
     Part,
@@ -81,9 +82,12 @@ class Subject:
         for members in graph.natural_loops.values() if setting else ():
             if any(number in setting for number in members):
                 inside, ends = set(members), (graph.basic_blocks[number][-1] for number in members)
+                # An implied DO is entered by a choice that has no test.
+                entries = graph.predecessors[graph.basic_blocks[members[0]][0]]
+                guards = (at for at in entries if _starts_a_counter(graph.procedure.blocks[at]))
                 edges.update(
                     (end, to)
-                    for end in ends
+                    for end in (*ends, *guards)
                     for to in graph.successors(end)
                     if graph.basic_block_of[to] not in inside
                 )
@@ -205,6 +209,10 @@ class Subject:
     def _holds(self, reference: Reference) -> bool:
         path = _path(self.variable)
         return _path(reference)[: len(path)] == path
+
+
+def _starts_a_counter(block: Block) -> bool:
+    return isinstance(block, Primitive) and bool(block.defines)
 
 
 def _path(reference: Reference) -> tuple[object, ...]:

@@ -32,6 +32,7 @@ from aliasflow.cfg import (
     Variable,
 )
 from aliasflow.cfg.blocks import all_targets, default_label, variables_named
+from aliasflow.cfg.byte_selectors import in_source_terms
 from aliasflow.cfg.procedure import FLOW, LANGUAGES
 from aliasflow.cfg.scope import global_names
 from aliasflow.frontends.flow.spelling import path, tag, word
@@ -82,19 +83,23 @@ def statement_text(program: Program | None, procedure: Procedure, block: Block) 
     'x = x + 1'
     """
     if program is not None:
-        return _Writer(program.scope(procedure), {}).statement(block)
+        return _Writer(program.scope(procedure), None).statement(block)
     outer = {
         variable: None for variable in variables_named(block) if variable.owner != procedure.name
     }
-    return _Writer(Scope([procedure], global_names(list(outer)), {}), {}).statement(block)
+    return _Writer(Scope([procedure], global_names(list(outer)), {}), None).statement(block)
 
 
 class _Writer:
-    """Spells what stands within one scope, and notes the procedures that are `mentioned`."""
+    """Spells what stands within one scope, and notes the procedures that are `mentioned`.
 
-    def __init__(self, scope: Scope, mentioned: dict[str, None]) -> None:
+    With none to note, the text is only for people, and names bytes as the source does.
+    """
+
+    def __init__(self, scope: Scope, mentioned: dict[str, None] | None) -> None:
         self._scope = scope
-        self._mentioned = mentioned
+        self._mentioned = {} if mentioned is None else mentioned
+        self._names_bytes = mentioned is None and scope.chain[0].language.addresses_bytes
 
     def name(self, variable: Variable) -> str:
         name = self._scope.name_of(variable)
@@ -133,7 +138,7 @@ class _Writer:
         match block:
             case Assign(destination=destination, value=value):
                 text = f"{self.expression(destination)} = {self.expression(value)}"
-                return text + " @implicit" * block.implicit
+                return text + " @implicit" * (block.implicit and not self._names_bytes)
             case Branch(test=test):
                 return f"if {self.expression(test)}"
             case Call(callees=callees, through=through):
@@ -161,6 +166,8 @@ class _Writer:
 
     def expression(self, expression: Expression, context: int = 0) -> str:
         """The expression, in parentheses if it binds less tightly than its `context`."""
+        if self._names_bytes and isinstance(expression, Part) and not expression.aspect:
+            expression = in_source_terms(expression)
         match expression:
             case Variable():
                 return self.name(expression)

@@ -180,3 +180,33 @@ subroutine s(x)
   done = act(x)
   print *, a, b, c, text
 end
+! === a string or a real constant decides what a callee does
+module m
+  character(80) :: line
+end module
+subroutine say(text)
+  use m
+  character(*) text
+  if (text(:3) /= 'to:') return
+  line = ' '
+end
+subroutine step(task, g)
+  character(*) task
+  if (task == 'next') print *, g
+end
+subroutine scale(alpha, c)
+  if (abs(alpha) < 1e-20) print *, c
+end
+subroutine s
+  use m
+  call say(line)
+  call step('start', g) ! expect maybe-unset-use
+  call scale(1.0, c) ! expect maybe-unset-use
+end
+! === an implied DO fills an output
+subroutine s(n, h)
+  real, intent(out) :: h(n, n)
+  read (5, *, err=9, end=9) ((h(i, j), i=1, n), j=1, n)
+  return
+9 stop 1
+end

@@ -172,6 +172,9 @@ class LocalVariables:
             if stores[0].operands[0].value == value and self._is_argument(name)
         ]
         source = self._source(value) or self._source(self.homes.get(value) or "".join(spilled[:1]))
+        own = debug.declared(self._frame.function.debug)
+        if source and own and source.function != own.name:  # it is that of an inlined callee
+            source = None
         plain = (
             f"argument{int(value[1:]) + 1}"
             if value[1:].isdigit()

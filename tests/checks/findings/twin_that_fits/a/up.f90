@@ -1,0 +1,3 @@
+subroutine up(i)
+  print *, i
+end

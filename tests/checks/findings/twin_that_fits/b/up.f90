@@ -1,0 +1,3 @@
+subroutine up(i, j)
+  print *, i, j
+end

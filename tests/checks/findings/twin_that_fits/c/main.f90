@@ -1,0 +1,3 @@
+! expect: nothing
+call up(1, 2)
+end
