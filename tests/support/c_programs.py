@@ -89,6 +89,7 @@ s += each@(2, P4, P4);
 { word *m = fresh@(E); m[0] = E; L = m[0] + m[1]; free(m); }
 { word *volatile d = P4; word k = E; if (!setjmp(mark@)) leave@(d, k); }
 { word *d = P4; __asm__ volatile("" : "+r"(d) : : "memory"); d[0] = E; }
+b = n & 1 ? b : c;
 hidden@ = E; s += hidden@;""".split("\n")
 _OF_RECORDS = """\
 *R = *R;
@@ -116,6 +117,7 @@ class _Writer:
         self.kind = rng.choice(list(ROOM))
         self.outputs = rng.choice(["a", "a", "ab", "abc"])
         self.forms = _PLAIN + _RARE * (rng.random() < 0.5) + _OF_RECORDS * 2 * self._has_records
+        self.forms += ["{ word k = E & 3; c = spare@ + k; }"] * (self.kind == "short")
         body = "\n  ".join(self.statement(0) for _ in range(rng.randint(1, 5)))
         type = "struct record" if self._has_records else "word"
         formals = ", ".join(f"{type} *{formal}" for formal in FORMALS)

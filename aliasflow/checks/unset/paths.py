@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache, partial
 from typing import Any
 
-from aliasflow.cfg import Branch, Expression, Operation, Procedure, Variable, variables_read
+from aliasflow.cfg import RETURN, Branch, Expression, Operation, Procedure, Variable, variables_read
 from aliasflow.checks.explain.traces import access_steps, path_steps, step_at
 from aliasflow.checks.explain.unset import UnsetTrace
 from aliasflow.checks.switches import hangs_on_a_switch
@@ -57,8 +57,11 @@ class UnsetPaths:
         graph, unset = self._search.source.graph(name), self.summaries[name].unset
         procedure = graph.procedure
         for exit_name in unset:
+            # In C, the only other exit is that of an exception or a `longjmp`.
+            is_return = exit_name == RETURN.name or not procedure.language.addresses_bytes
             if (
-                variable in unset[exit_name]
+                is_return
+                and variable in unset[exit_name]
                 and not _is_empty(variable)
                 and (path := self._returns(CallContext(name), variable, exit_name, ordinary))
             ):

@@ -6,8 +6,10 @@ parameter's own pointers lead to counts as that parameter's, so that `a->digits`
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import lru_cache
 from itertools import product
+from operator import or_
 from typing import NamedTuple, cast
 
 from aliasflow.fixpoint import closure, solve
@@ -29,12 +31,13 @@ class Base(NamedTuple):
     A deep one is some part of the heap, and is told apart only to know which name it belongs to.
     """
 
-    @property
-    def deeper(self) -> Base:
-        """What it points to, unless this function has stored something else there."""
-        if isinstance(self.origin, str) and self.origin[0] == "%":
-            return Base(self.origin, min(self.depth + 1, _DEEPEST))
-        return NO_OBJECT if self == NO_OBJECT else HEAP
+
+@lru_cache(maxsize=2**12)
+def _deeper(base: Base) -> Base:
+    """What an object points to, unless this function has stored something else there."""
+    if isinstance(base.origin, str) and base.origin[0] == "%":
+        return Base(base.origin, min(base.depth + 1, _DEEPEST))
+    return NO_OBJECT if base == NO_OBJECT else HEAP
 
 
 HEAP = Base("heap")
@@ -63,6 +66,16 @@ class PointerSummary(NamedTuple):
     """What the fresh memory that it returns may lead to."""
     read: Bases = _NONE
     written: Bases = _NONE
+
+    def joined(self, other: PointerSummary) -> PointerSummary:
+        """What either does. All that escapes is on the heap, so its stores need no telling apart."""
+        both = PointerSummary(*map(or_, self, other))
+        stores = (
+            (holder, HEAP if value in both.escaping else value)
+            for holder, value in both.stores
+            if holder not in both.escaping
+        )
+        return both._replace(stores=frozenset(stores))
 
 
 class PointsTo:
@@ -103,7 +116,7 @@ class PointsTo:
         """The objects that overlap the heap."""
 
     def _reached(self, bases: Iterable[Base]) -> list[Base]:
-        return closure(bases, lambda base: (base.deeper, *self._stored.get(base, ())))
+        return closure(bases, lambda base: (_deeper(base), *self._stored.get(base, ())))
 
     def bases(self, operand: IrValue) -> Bases:
         """All that a value may point to."""
@@ -202,7 +215,7 @@ class PointsTo:
         if not (value := value - {NO_OBJECT}):
             return
         for holder in set(objects) - {NO_OBJECT}:
-            if holder.deeper == HEAP:
+            if _deeper(holder) == HEAP:
                 self._escaping.update(value)
                 continue
             if holder.depth or holder.origin in self._frame.pointers:
@@ -211,10 +224,9 @@ class PointsTo:
             self._state[holder] = self._state.get(holder, _NONE) | value
             self._stored.setdefault(holder, set()).update(value)
 
-    def _contents(self, objects: Iterable[Base]) -> Bases:
-        return frozenset(
-            [base for holder in objects for base in (holder.deeper, *self._state.get(holder, ()))]
-        )
+    def _contents(self, objects: Collection[Base]) -> Bases:
+        state = self._state
+        return _NONE.union(map(_deeper, objects), *(state[one] for one in objects if one in state))
 
     def _call(self, call: Instruction) -> Bases:
         target, arguments = self._frame.target(call), call.operands[:-1]
@@ -356,7 +368,7 @@ class PointsTo:
                 lambda base: (
                     ()
                     if base.origin in pointers
-                    else {base.deeper, *self._stored.get(base, ())} - {HEAP}
+                    else {_deeper(base), *self._stored.get(base, ())} - {HEAP}
                 ),
             )
             return outer(held) - {HEAP}
@@ -374,7 +386,7 @@ class PointsTo:
             if holder.origin in pointers
             for pair in (
                 *product([holder], outer(held)),
-                *product([holder.deeper], behind_own(held)),
+                *product([_deeper(holder)], behind_own(held)),
             )
         }
         escaping, read, written = (

@@ -54,3 +54,14 @@ int use(int k) {
   k = never; // expect unset-use
   return k + dead + p.first + p.second; // expect unset-use
 }
+// === a pointer parameter that is moved reads its offset
+int use(char *p, char **base) {
+  long offset = p - *base;
+  p = *base + offset;
+  return *p;
+}
+// === a function that only fails has no result to set
+#include <setjmp.h>
+jmp_buf mark;
+int fail(void) { longjmp(mark, 1); }
+int use(void) { return fail(); }

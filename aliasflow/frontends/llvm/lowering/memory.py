@@ -224,6 +224,8 @@ class MemoryAccesses:
                 implicit=is_folded or variable.role is Role.TEMPORARY,
                 blank=is_blank,
             )
+        elif variable is None:  # a pointer parameter, which the model knows only by its offset
+            body.primitive(value.leaves)
         if is_pointer(given.type) and name in self._frame.variables:
             self._store_offset(name, value.offset)
 

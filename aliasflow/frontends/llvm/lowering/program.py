@@ -75,7 +75,7 @@ class Translator:
         self.points[name] = PointsTo(
             self.frames[name], self.linker, lambda callee: self._summaries[callee.name]
         )
-        return self.points[name].summary
+        return self._summaries[name].joined(self.points[name].summary)
 
     def program(self) -> Program:
         """The program, without the compiler's own functions whose calls could be spelt out."""
