@@ -118,6 +118,8 @@ def place_of(reference: Reference) -> Variable:
     """
     if isinstance(reference, Variable):
         return reference
+    if reference.variable.layout and (span := constant_bytes(reference)):
+        return place_in(reference.variable, [(span,)])
     return place_in(reference.variable, takewhile(_is_constant, reference.selectors))  # type: ignore[arg-type]
 
 

@@ -80,12 +80,22 @@ def source_options(command: Command) -> Command:
     """PATH..., and the options for reading them. The command gets the loaded `program`."""
 
     @wraps(command)
-    def with_program(**options: Any) -> None:
+    def with_program(sources: Sources, **options: Any) -> None:
+        command(program=sources.load(), **options)
+
+    return unread_source_options(with_program)
+
+
+def unread_source_options(command: Command) -> Command:
+    """The same, but the command gets the `sources`, and reads them itself."""
+
+    @wraps(command)
+    def with_sources(**options: Any) -> None:
         sources = Sources(*(options.pop(name) for name in Sources._fields))
-        command(program=sources.with_settings().load(), **options)
+        command(sources=sources.with_settings(), **options)
 
     return stacked(
-        with_program,
+        with_sources,
         click.argument("paths", nargs=-1, metavar="PATH..."),
         click.option(
             "-D",

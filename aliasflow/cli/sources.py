@@ -7,17 +7,18 @@ import signal
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
-from aliasflow.cli.output import BAD_INPUT, progress, report_error, warn
+from aliasflow.cli.output import BAD_INPUT, had_errors, progress, report_error, warn
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from aliasflow.cfg import InputError, Program
     from aliasflow.cli.project import Project
+    from aliasflow.frontends.llvm import EditableModule
 
 
 _PROJECT = "aliasflow.project"
@@ -68,29 +69,45 @@ class Sources(NamedTuple):
         """The program in all the good files. The bad ones are reported."""
         from aliasflow.frontends import load
 
+        with _executor(self.jobs) as executor, self._reading() as options:
+            program = load(
+                self.paths,
+                fixed_line_length=self.fixed_line_length or 72,
+                with_c=self.with_c,
+                executor=executor,
+                **options,
+            )
+        warn(program.warnings)
+        if had_errors() and not program.procedures:
+            click.get_current_context().exit(BAD_INPUT)
+        return program
+
+    def load_module(self) -> EditableModule:
+        """The same for C and IR that is to be written back."""
+        from aliasflow.frontends import load_module
+
+        with self._reading() as options:
+            module = load_module(self.paths, **options)
+        warn(module.program.warnings)
+        return module
+
+    @contextmanager
+    def _reading(self) -> Iterator[dict[str, Any]]:
         macros = (define.partition("=") for define in self.defines)
         errors: list[InputError] = []
         try:
-            with _executor(self.jobs) as executor, progress("reading") as on_progress:
-                program = load(
-                    self.paths,
-                    defines={name: value if equals else "1" for name, equals, value in macros},
-                    include_dirs=self.include_dirs,
-                    fixed_line_length=self.fixed_line_length or 72,
-                    exclude=self.exclude,
-                    with_c=self.with_c,
-                    compile_commands=self.compile_commands,
-                    executor=executor,
-                    on_error=errors.append,
-                    progress=on_progress,
-                )
+            with progress("reading") as on_progress:
+                yield {
+                    "defines": {name: value if equals else "1" for name, equals, value in macros},
+                    "include_dirs": self.include_dirs,
+                    "exclude": self.exclude,
+                    "compile_commands": self.compile_commands,
+                    "on_error": errors.append,
+                    "progress": on_progress,
+                }
         finally:
             for error in errors:
                 report_error(error)
-        warn(program.warnings)
-        if errors and not program.procedures:
-            click.get_current_context().exit(BAD_INPUT)
-        return program
 
 
 @contextmanager

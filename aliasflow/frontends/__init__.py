@@ -1,5 +1,5 @@
 """Text in, `cfg` out. Each language's parser is imported when a file of it is first read."""
 
-from aliasflow.frontends.loading import load, parse
+from aliasflow.frontends.loading import load, load_module, parse
 
-__all__ = ["load", "parse"]
+__all__ = ["load", "load_module", "parse"]

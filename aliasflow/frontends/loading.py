@@ -1,14 +1,16 @@
 """Finds source files, hands each language's to its front end, and joins the results."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
-from typing import Protocol, TypeAlias, cast
+from typing import TYPE_CHECKING, Protocol, TypeAlias, cast
 
-from aliasflow.cfg import InputError, Program
+from aliasflow.cfg import InputError, Position, Program
 from aliasflow.cfg.diagnostics import unknown_name
 from aliasflow.cfg.gc_pause import gc_paused
 from aliasflow.frontends.compile_commands import CompileCommand, read_compile_commands
@@ -16,6 +18,9 @@ from aliasflow.frontends.finding_files import FileFinder, files_by_name
 from aliasflow.frontends.merging import merge
 from aliasflow.frontends.request import Request, Settings, raise_error
 from aliasflow.frontends.source import clean_text
+
+if TYPE_CHECKING:
+    from aliasflow.frontends.llvm import EditableModule
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -68,8 +73,71 @@ def load(
     ...     load(folder)["p"]
     <procedure p(x)>
     """
-    roots = tuple(_flatten(paths))
+    settings = Settings(dict(defines or {}), tuple(map(Path, include_dirs)), fixed_line_length)
     finder = FileFinder(_LANGUAGE_OF, list(exclude), on_error, () if with_c else _THROUGH_LLVM)
+    request = _request(paths, finder, settings, compile_commands, on_error, progress)
+    programs: list[Program] = []
+    for language, suffixes in {**SUFFIXES, "c": (), "llvm": _THROUGH_LLVM}.items():
+        if chosen := [file for file in request.paths if file.suffix.lower() in suffixes]:
+            programs += _front_end(language).read(replace(request, paths=chosen, executor=executor))
+    program = merge(programs)
+    program.warnings = (*finder.notices, *program.warnings)
+    return program
+
+
+@gc_paused()
+def load_module(
+    *paths: PathLike | Iterable[PathLike],
+    defines: Mapping[str, str] | None = None,
+    include_dirs: Iterable[PathLike] = (),
+    on_error: Callable[[InputError], None] = raise_error,
+    progress: Callable[[int, int], None] | None = None,
+    exclude: Iterable[str] = (),
+    compile_commands: PathLike | None = None,
+) -> EditableModule:
+    """Read C and LLVM IR as `load` does, into one module that can be changed and written back.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "p.c").write_text("void p(int *x) { *x = 1; }")
+    ...     load_module(folder).program["p"]
+    <procedure p(x)>
+    """
+    from aliasflow.frontends.llvm import read_editable
+
+    settings = Settings(dict(defines or {}), tuple(map(Path, include_dirs)))
+    finder = FileFinder(_LANGUAGE_OF, list(exclude), on_error, _THROUGH_LLVM)
+    request = _request(paths, finder, settings, compile_commands, on_error, progress)
+    if not is_for_llvm(request.paths):
+        other = next((one for one in request.paths if not is_for_llvm([one])), "")
+        raise InputError("only C and LLVM IR can be written back as IR", Position(str(other)))
+    module = read_editable(request)
+    module.program.warnings = (*finder.notices, *module.program.warnings)
+    return module
+
+
+def source_files(paths: Iterable[PathLike], exclude: Iterable[str], *, with_c: bool) -> list[Path]:
+    """The files that `load` would read."""
+    finder = FileFinder(
+        _LANGUAGE_OF, list(exclude), lambda _: None, () if with_c else _THROUGH_LLVM
+    )
+    return finder.find(tuple(map(Path, paths)))
+
+
+def is_for_llvm(files: Sequence[Path]) -> bool:
+    """Whether there are some files, and all are C or IR."""
+    return bool(files) and all(file.suffix.lower() in _THROUGH_LLVM for file in files)
+
+
+def _request(
+    paths: Sequence[PathLike | Iterable[PathLike]],
+    finder: FileFinder,
+    settings: Settings,
+    compile_commands: PathLike | None,
+    on_error: Callable[[InputError], None],
+    progress: Callable[[int, int], None] | None,
+) -> Request:
+    roots = tuple(_flatten(paths))
     files = finder.find(roots)
     files_by_name.cache_clear()
     commands: dict[str, CompileCommand] = {}
@@ -77,9 +145,6 @@ def load(
         commands = read_compile_commands(Path(compile_commands)) if compile_commands else {}
     except InputError as error:
         on_error(error)
-    settings = Settings(
-        dict(defines or {}), tuple(map(Path, include_dirs)), fixed_line_length, commands, roots
-    )
     done: set[Path] = set()
 
     def on_file(path: Path) -> None:
@@ -87,14 +152,9 @@ def load(
         if progress is not None:
             progress(len(done), len(files))
 
-    request = Request((), settings, executor, on_error, on_file)
-    programs: list[Program] = []
-    for language, suffixes in {**SUFFIXES, "c": (), "llvm": _THROUGH_LLVM}.items():
-        if chosen := [file for file in files if file.suffix.lower() in suffixes]:
-            programs += _front_end(language).read(replace(request, paths=chosen))
-    program = merge(programs)
-    program.warnings = (*finder.notices, *program.warnings)
-    return program
+    return Request(
+        files, replace(settings, commands=commands, roots=roots), None, on_error, on_file
+    )
 
 
 @gc_paused()

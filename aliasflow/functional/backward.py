@@ -25,11 +25,12 @@ class BackwardEnvironments(Environments):
         super().__init__(view, values, omitted=values.lattice.top)
 
     def identity(self) -> Environment:
-        return self._identity(filter(self._view.outlives, self._view.variables))
+        identity = self._identity(filter(self._view.outlives, self._view.variables))
+        return identity | dict.fromkeys(self._view.lasting_locals, self._bottom)
 
     def boundary(self, *, unknown: bool) -> Environment:
         outer = filter(self._view.outlives, self._view.variables)
-        return dict.fromkeys(outer if unknown else (), self._bottom)
+        return dict.fromkeys((*outer, *self._view.lasting_locals) if unknown else (), self._bottom)
 
     def meet(self, first: Environment, second: Environment) -> Environment:
         if first == second:
@@ -73,7 +74,9 @@ class BackwardEnvironments(Environments):
     def enter(self, step: Transition, state: Environment) -> Environment:
         assert step.link is not None
         callee, binding, *_ = step.link
-        entered = dict.fromkeys(callee.outer - self._view.followed, self._bottom)
+        entered = dict.fromkeys(
+            (*callee.outer - self._view.followed, *callee.lasting_locals), self._bottom
+        )
         entered.update((variable, state[variable]) for variable in callee.outer.intersection(state))
         for bound in (binding.whole, binding.parts):
             for actual in filter(state.__contains__, bound):

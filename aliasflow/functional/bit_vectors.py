@@ -59,7 +59,8 @@ class BitVectors:
         if self._must or not unknown:
             return self._empty
         outlives, operands = self._view.outlives, self._facts.operands
-        return GenKill(bitarray([all(map(outlives, at)) for at in operands]), self._all)
+        lasting = self._facts.vector(self._facts.about({*self._view.lasting_locals}))
+        return GenKill(bitarray([all(map(outlives, at)) for at in operands]) | lasting, self._all)
 
     def meet(self, first: GenKill, second: GenKill) -> GenKill:
         return first.intersection(second) if self._must else first.union(second)
@@ -158,7 +159,7 @@ class BitVectors:
             # What may be so of a variable may be so of its parts, though not the other way round.
             within = theirs.matched(self._facts, parts).items()
             entering = leaving | {at: to for at, to in within if theirs.members[at] in parts}
-            unmatched = theirs.vector(theirs.about(whole.keys() | parts.keys()))
+            unmatched = theirs.vector(theirs.about({*whole, *parts, *callee.lasting_locals}))
         return _Call(
             self._reading([*link.locators, *(value for _, value in link.copies)]),
             self._bound(step),

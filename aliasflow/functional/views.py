@@ -32,6 +32,12 @@ class View:
         self._near_globals: set[Variable] = set()
         self._reached: dict[VariableSet, frozenset[Variable]] = {}
         self.outlives = scope.outlives
+        self.lasting_locals = [
+            one
+            for one in common(scope.own_overlaps, self.followed)
+            if not scope.outlives(one) and any(map(scope.outlives, scope.overlaps[one]))
+        ]
+        """The locals that overlap what outlives the procedure. A return may need their values."""
         self.context = aliases_context(aliasing, scope, variables, samples)
         """Equal for two views of a procedure that no analysis can tell apart."""
         for variable, other, same in sorted(self.context.aliases, key=str):

@@ -27,6 +27,7 @@ from aliasflow.reach.queries.program_point import (
     point_at,
 )
 from aliasflow.reach.tailoring import Tailored, with_constants
+from aliasflow.sections.filling import Filling
 from aliasflow.sections.in_place import InPlace
 
 if TYPE_CHECKING:
@@ -144,6 +145,14 @@ class ProcedureFlow(Displayed):
             for place in procedure.places.get(one, ())
         )
         return tuple(map(self._scope.name_of, self.analysis.program.in_order(procedure, named)))
+
+    def initialized_bytes(self, variable: Name) -> tuple[range, ...]:
+        """In C, the bytes that every path to a return writes before it reads them, under ∅."""
+        whole = self._scope[variable].whole
+        if not (whole.layout and whole in self._queries.mod_ref.written):
+            return ()
+        filling = Filling(self.analysis.nests, self.procedure.name, [whole])
+        return tuple(filling.initialized_bytes(whole))
 
     def definitions_of(
         self, variable: Name, *, at: object, under: Under = None

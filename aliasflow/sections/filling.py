@@ -5,7 +5,7 @@ from functools import reduce
 from itertools import takewhile
 from operator import or_
 
-from aliasflow.cfg import Place, Role, Variable
+from aliasflow.cfg import RETURN, Place, Role, Variable, place_in
 from aliasflow.conditions.polynomials import Polynomial, constant
 from aliasflow.dataflow.mod_ref import Access
 from aliasflow.sections.boxes import Box, Extent, added, box_of, since
@@ -20,6 +20,7 @@ from aliasflow.sections.walk import Walk
 
 _BUDGET = 400
 _MOST_JOINED = 6
+_MOST_HALVINGS = 4
 
 
 class Filling:
@@ -72,6 +73,31 @@ class Filling:
         """Whether some read may see the value that a variable had on entry."""
         blocks = self._touches.get((variable.whole, Access.READ), ())
         return any(self.read_since(variable, block) is None for block in blocks)
+
+    def initialized_bytes(self, variable: Variable) -> list[range]:
+        """The runs of bytes that every path to a return writes, and that none reads before."""
+        moment = self.at_exit(RETURN.name) if self.follows(variable) else None
+        spans = []
+        for box, _ in moment.boxes(variable) if moment else ():
+            match box:
+                case (1, Extent(low, high)) if None not in (ends := (low.constant, high.constant)):
+                    spans += self._unexposed(
+                        variable, range(ends[0] or 0, (ends[1] or 0) + 1), _MOST_HALVINGS
+                    )
+        runs: list[range] = []
+        for span in sorted(spans, key=lambda one: one.start):
+            if runs and span.start <= runs[-1].stop:
+                span = range(runs[-1].start, max(runs.pop().stop, span.stop))
+            runs.append(span)
+        return runs
+
+    def _unexposed(self, variable: Variable, span: range, halvings: int) -> list[range]:
+        if span and not self.is_exposed(place_in(variable, ((span,),))):
+            return [span]
+        # Cuts at powers of two fall between elements.
+        middle = 1 << max(len(span) - 1, 1).bit_length() - 1
+        halves = (span[:middle], span[middle:]) if halvings and len(span) > 1 else ()
+        return [one for half in halves for one in self._unexposed(variable, half, halvings - 1)]
 
     def read_since(self, variable: Variable, block: int) -> int | None:
         """If all that a block reads of a variable is written by then, the blocks run since."""

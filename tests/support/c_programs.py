@@ -230,10 +230,11 @@ class _Writer:
 
 
 def generate(seed, *, with_driver=False):
-    """With a driver, some of the functions are static."""
+    """With a driver, some of the functions are static, and most are never inlined."""
     writer, text = _Writer(seed), _HELPERS
     for number in range(4):
         linkage = "static " * (with_driver and writer.rng.random() < 0.6)
+        linkage += "__attribute__((noinline)) " * (with_driver and writer.rng.random() < 0.8)
         text += writer.function(f"f{seed}_{number}", linkage)
     text += writer.driver() if with_driver else ""
     return CProgram(seed, writer.functions, text.replace("@", str(seed)))

@@ -1,7 +1,7 @@
 """The front end for LLVM IR, and for C through it.
 
 `toolchain` gives verified text, `syntax` reads it, `linking` joins the modules, `pointers` finds
-what each pointer may lead to, and `lowering` lays down the blocks.
+what each pointer may lead to, and `lowering` lays down the blocks. `editing` writes a module back.
 """
 
 import os
@@ -14,11 +14,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from aliasflow.cfg import InputError, Position, Program, limits
+from aliasflow.frontends.llvm.editing import EditableModule
 from aliasflow.frontends.llvm.lowering.program import link
 from aliasflow.frontends.llvm.syntax.module import IrModule
 from aliasflow.frontends.llvm.toolchain import compiled, verified
 from aliasflow.frontends.request import Request, Settings
 from aliasflow.frontends.source import read_bytes, read_source
+
+__all__ = ["EditableModule", "parse_module"]
 
 _INSTRUCTION = re.compile(
     r"\s*(?:%\S+\s*=|(?:store|br|ret|switch|call|invoke|unreachable|fence|resume|tail|musttail|notail|indirectbr|callbr)\b)"
@@ -30,20 +33,47 @@ def read(request: Request) -> list[Program]:
     return [link(list(read_modules(request)))]
 
 
+def read_editable(request: Request) -> EditableModule:
+    """The requested files as one module."""
+    request = replace(request, settings=replace(request.settings, optimizable=True))
+    texts = list(_texts(request))
+    if len(texts) == 1:
+        return EditableModule(_module_in(*texts[0]))
+    file = str(request.paths[0])
+    return EditableModule(module_of(verified([text for _, text in texts] or [""], file), file))
+
+
 def read_modules(request: Request) -> Iterator[IrModule]:
-    """The module of each good file. The work is that of other processes, so threads suffice."""
-    with ThreadPoolExecutor(os.cpu_count()) as threads:
-        texts = replace(request, executor=threads).map(partial(_text_of, settings=request.settings))
+    """The module of each good file."""
+    for path, text in _texts(request):
         try:
-            for path, text in texts:
-                try:
-                    yield module_of(
-                        text, str(path), read_source(path) if path.suffix.lower() == ".ll" else ""
-                    )
-                except InputError as error:
-                    request.on_error(error)
+            yield _module_in(path, text)
+        except InputError as error:
+            request.on_error(error)
+
+
+def _texts(request: Request) -> Iterator[tuple[Path, str]]:
+    """The IR of each good file. The work is that of other processes, so threads suffice."""
+    with ThreadPoolExecutor(os.cpu_count()) as threads:
+        try:
+            yield from replace(request, executor=threads).map(
+                partial(_text_of, settings=request.settings)
+            )
         finally:
             threads.shutdown(cancel_futures=True)
+
+
+def _module_in(path: Path, text: str) -> IrModule:
+    return module_of(text, str(path), read_source(path) if path.suffix.lower() == ".ll" else "")
+
+
+def parse_module(text: str, file: str = "<text>") -> EditableModule:
+    """The module in one text of IR.
+
+    >>> parse_module("define void @f() {\\n  ret void\\n}").program["f"]
+    <procedure f()>
+    """
+    return EditableModule(module_of(verified([text], file), file, text))
 
 
 def parse(text: str, file: str) -> Program:

@@ -46,6 +46,8 @@ class FunctionLowering:
         self._phis: dict[str, Variable] = {}
         self._edges: list[tuple[Mark, str]] = []
         self._block = 0
+        self.instructions: list[Instruction | None] = []
+        """The instruction that each block comes from."""
 
     def blocks(self) -> tuple[Block, ...]:
         """All the function's blocks."""
@@ -67,7 +69,9 @@ class FunctionLowering:
                 if instruction.location != location or not frame.function.debug:
                     location = instruction.location
                     self._move_to(instruction)
+                self.instructions += [None] * (len(self._code) - len(self.instructions))
                 self._instruction(instruction)
+                self.instructions += [instruction] * (len(self._code) - len(self.instructions))
             self._lay_down_edges(label)
         return self._code.finish(body.position)
 
@@ -239,6 +243,10 @@ class FunctionLowering:
                 )
             self._code.jump(targets[0], body.position)
         elif opcode == "ret" and values and body.variables.result:
+            # The caller knows fresh memory by a name of its own, so it is read here for that.
+            returned = body.points.bases(instruction.operands[0])
+            fresh = (base for base in returned if base.origin in body.points.fresh)
+            body.primitive(self._memory.anywhere(frozenset(fresh)))
             is_exact = instruction.operands[0].type[0] == "i"
             body.assign(
                 body.variables.result, (values[0] if is_exact else opaque(values[0])).expression

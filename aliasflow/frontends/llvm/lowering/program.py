@@ -1,8 +1,10 @@
 """Translates all the functions of some modules, and makes one program of them."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from aliasflow.cfg import (
+    Label,
     Part,
     Procedure,
     Program,
@@ -23,9 +25,10 @@ from aliasflow.frontends.llvm.lowering.calls import FixedAccess, WholeProgram
 from aliasflow.frontends.llvm.lowering.function import FunctionLowering
 from aliasflow.frontends.llvm.lowering.variables import GlobalVariables
 from aliasflow.frontends.llvm.pointers import HEAP, NO_OBJECT, PointerSummary, PointsTo
-from aliasflow.frontends.llvm.syntax.instructions import CALLS
+from aliasflow.frontends.llvm.syntax.instructions import CALLS, Instruction
 from aliasflow.frontends.llvm.syntax.module import IrModule, is_internal
-from aliasflow.frontends.llvm.syntax.text import globals_in
+from aliasflow.frontends.llvm.syntax.text import IrValue, globals_in
+from aliasflow.frontends.llvm.syntax.types import is_pointer
 
 
 def link(modules: Sequence[IrModule]) -> Program:
@@ -33,10 +36,22 @@ def link(modules: Sequence[IrModule]) -> Program:
     return Translator(modules).program()
 
 
-class Translator:
-    """Each stage goes through all the functions, since the next needs to know of them all."""
+class Provenance(NamedTuple):
+    """Where the parts of a procedure come from."""
 
-    def __init__(self, modules: Sequence[IrModule]) -> None:
+    parameters: dict[Variable, IrValue]
+    instructions: dict[Label, Instruction | None]
+
+
+class Translator:
+    """Each stage goes through all the functions, since the next needs to know of them all.
+
+    Modules that are `for_rewriting` may be linked with more code, even if they have `main`.
+    """
+
+    def __init__(self, modules: Sequence[IrModule], *, for_rewriting: bool = False) -> None:
+        self._for_rewriting = for_rewriting
+        self.provenance: dict[str, Provenance] = {}
         self.linker = linker = ModuleLinker(modules)
         self.frames = {one.name: FunctionFrame(one, linker) for one in linker.definitions}
         self._initial = list(self._named_by_initial_values(modules))
@@ -49,7 +64,7 @@ class Translator:
             lacks_source |= any(
                 target.name and not (target.definitions or target.known) for target in targets
             )
-        self._is_open = lacks_source or "main" not in self.frames
+        self._is_open = for_rewriting or lacks_source or "main" not in self.frames
         jumps = not linker.declared.isdisjoint((*library.JUMPING, *library.MARKING))
         self._whole = WholeProgram(
             linker, jumps or not opcodes.isdisjoint(("invoke", "resume", "?")), {}
@@ -120,7 +135,19 @@ class Translator:
     def _procedure(self, definition: FunctionDefinition) -> Procedure:
         frame, points = self.frames[definition.name], self.points[definition.name]
         body = FunctionBody(frame, points, self._globals)
-        blocks = FunctionLowering(body, self._whole).blocks()
+        blocks = (lowering := FunctionLowering(body, self._whole)).blocks()
+        if self._for_rewriting:
+            self.provenance[definition.name] = Provenance(
+                {
+                    body.variables.named[one.value]: one
+                    for one in frame.function.parameters
+                    if is_pointer(one.type)
+                },
+                {
+                    block.label: one
+                    for block, one in zip(blocks, lowering.instructions, strict=False)
+                },
+            )
         own = {
             body.variables.of(base)
             for base in points.escaped - {HEAP, NO_OBJECT}
@@ -132,6 +159,7 @@ class Translator:
             if one in own
         ]
         is_shared = not is_internal(definition.function.linkage)
+        is_main = is_shared and definition.function.name == "@main"
         in_header = (
             definition.module.file.lower().endswith(".h") and not definition.is_the_compilers
         )
@@ -140,10 +168,10 @@ class Translator:
             tuple(body.variables.formals),
             tuple(body.variables.locals),
             blocks,
-            main=is_shared and definition.function.name == "@main",
+            main=is_main,
             public=definition.is_address_taken
             or in_header
-            or (is_shared and self._is_open and definition.function.name != "@main"),
+            or (is_shared and self._is_open and (self._for_rewriting or not is_main)),
             overlaps=_closed(body.overlaps, escaped),
             language=C,
             position=definition.position,

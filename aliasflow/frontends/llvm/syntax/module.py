@@ -80,19 +80,20 @@ class IrModule:
         self.functions: dict[str, IrFunction] = {}
         self.groups: dict[str, str] = {}
         """The text of each group of attributes."""
-        self._metadata: dict[str, str] = {}
+        self.metadata: dict[str, str] = {}
+        """The text of each node, by its number or its name."""
         self._named: dict[str, str] = {}
         self._data_layout = ""
         numbered = enumerate(self.lines)
         for index, line in numbered:
             if line.startswith("!"):
                 number, _, node = line.partition(" = ")
-                self._metadata[number[1:]] = node
+                self.metadata[number[1:]] = node
             elif line.startswith(("define ", "declare ")):
                 self._function(index, line, numbered)
             elif line:
                 self._entity(index, line)
-        self.types, self.debug = Types(self._data_layout, self._named), DebugInfo(self._metadata)
+        self.types, self.debug = Types(self._data_layout, self._named), DebugInfo(self.metadata)
 
     def attributes(self, text: str) -> str:
         """Some attributes, with those of the groups that they name."""
