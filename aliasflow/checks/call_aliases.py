@@ -316,7 +316,7 @@ def _unrelated(passed: _Passed, names: _Names) -> bool:
     located: list[set[Variable]] = []
     for reference in (first, second):
         if isinstance(reference, Variable):
-            if base_of(first) is base_of(second):
+            if first == second:
                 return False
             located.append(set())
         elif len(reference.selectors) != 1 or any(

@@ -92,7 +92,7 @@ class FeasiblePaths:
             if (refined := self._search(graph, query, start, tracked)) is None:
                 break
             path = refined
-            if (culprits := self._refutation(graph, query, start, path)) <= tracked:
+            if (culprits := self._refutation(graph, query, start, path, tracked)) <= tracked:
                 in_doubt |= not culprits
                 break
             tracked |= culprits
@@ -162,17 +162,30 @@ class FeasiblePaths:
         return last
 
     def _refutation(
-        self, graph: FlowGraph, query: PathQuery, facts: Facts, path: Sequence[_Visit]
+        self,
+        graph: FlowGraph,
+        query: PathQuery,
+        facts: Facts,
+        path: Sequence[_Visit],
+        tracked: frozenset[Subject],
     ) -> frozenset[Subject]:
-        """The subjects that show a path to be impossible. There are none if it is possible."""
+        """The subjects that show a path to be impossible. There are none if it is possible.
+
+        Its last impossible step comes first, since that most often rules out all other paths too.
+        """
+        failures: list[tuple[int, Facts]] = []
         for step, ((node, phase, _), (to, _, arc)) in enumerate(pairwise(path)):
             ways = {way[:2]: way[2] for way in self._ways(graph, node, facts, _Everything())}
             if (arc, to) not in ways or query.step(phase, arc, to, facts) is None:
-                return self._culprits(graph, path[: step + 1], facts)
-            facts = ways[arc, to]
+                failures.append((step + 1, facts))
+            facts = ways.get((arc, to), {})
         if path and not query.is_goal(*path[-1][:2], facts):
-            return self._culprits(graph, path, facts)
-        return frozenset()
+            failures.append((len(path), facts))
+        culprits = frozenset[Subject]()
+        for length, known in reversed(failures):
+            if not (culprits := culprits | self._culprits(graph, path[:length], known)) <= tracked:
+                break
+        return culprits
 
     def _culprits(
         self, graph: FlowGraph, path: Sequence[_Visit], facts: Facts

@@ -224,16 +224,20 @@ def assuming(
         given = presence(test.about)
         return {**facts, given: TRUE if truth else FALSE} if given in tracked else facts
     learnt = _learnt(operator if truth else _OPPOSITE[operator], operands, facts, tracked)
-    return None if learnt is not facts and _is_contradictory(learnt) else learnt
+    return None if learnt is not facts and _is_contradictory(learnt, operands) else learnt
 
 
-def _is_contradictory(facts: Facts) -> bool:
-    """Whether later tests have ruled out each way in which a compound test can have come out."""
-    for fact in (one for one in facts if type(one) is Comparison):
-        match fact.operator, *fact.operands:
-            case "==" | "!=" as relation, Operation("and" | "or" as connective, terms), 0:
-                truths = [truth_of(term, facts) for term in terms]
-                if _connected(connective, truths).truth == (relation == "=="):
+def _is_contradictory(facts: Facts, tested: Iterable[Expression]) -> bool:
+    """Whether a test has ruled out the last way in which a compound test can have come out."""
+    subjects = None
+    for fact in facts:
+        if type(fact) is Comparison and type(test := fact.operands[0]) is Operation:
+            if test.operator not in ("and", "or") or fact.operator not in ("==", "!="):
+                continue
+            subjects = subjects or subjects_of(tested) or frozenset()
+            if fact.operands[1] == 0 and not subjects.isdisjoint(fact.subjects):
+                truths = [truth_of(term, facts) for term in test.operands]
+                if _connected(test.operator, truths).truth == (fact.operator == "=="):
                     return True
     return False
 
@@ -319,17 +323,20 @@ def _narrowed(left: Range, relation: str, right: Range) -> Range:
 def _recalled(test: Operation, facts: Facts) -> Range:
     """A comparison's outcome, by those that are known of the same operands."""
     gap, (left, bound) = ANYTHING, test.operands
+    kind = type(left)
     for known in facts:
-        if type(known) is not Comparison or known.operator not in _OPPOSITE:
+        if type(known) is not Comparison or type(known.operands[0]) is not kind:
             continue
-        if known.operands == test.operands:
+        if known.operands[0] != left or known.operator not in _OPPOSITE:
+            continue
+        if known.operands[1] == bound:
             if known.operator in (test.operator, _OPPOSITE[test.operator]):
                 return TRUE if known.operator == test.operator else FALSE
             gap = _narrowed(gap, known.operator, FALSE)
-        elif type(bound) is type(known.operands[1]) is int and known.operands[0] == left:
+        elif type(bound) is type(known.operands[1]) is int:
             offset = known.operands[1] - bound
             gap = _narrowed(gap, known.operator, Range(offset, offset))
-    return _compared(test.operator, gap, FALSE) or ANYTHING
+    return ANYTHING if gap is ANYTHING else _compared(test.operator, gap, FALSE) or ANYTHING
 
 
 def _negated(values: Range) -> Range:

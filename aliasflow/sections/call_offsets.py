@@ -5,7 +5,6 @@ This trusts a vector to stay in its row or column, so it serves findings, and no
 
 from __future__ import annotations
 
-import gc
 from contextlib import suppress
 from enum import Enum
 from functools import cache, lru_cache
@@ -75,9 +74,6 @@ class CallOffsets:
         if (state := outer.at_call.get(block)) is None:
             return Meeting.APART  # the tests on the way to it contradict one another
         if self._last is None or self._last.binding is not binding or self._last.frame is not frame:
-            # Walks leave cycles behind, and `check` pauses the collector.
-            self._last = None
-            gc.collect(0)
             self._last = _AtCall(self._nests, self._lengths, frame, block, binding, state)
         call = self._last
         if binding.callee.language.addresses_bytes:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache
 from typing import NamedTuple, TypeAlias, cast
 
 from aliasflow.cfg import OPAQUE, Expression, Operation, Part, Reference, Section, Variable, base_of
@@ -61,10 +60,30 @@ class Activation:
         """The extents of the arguments from which formals take their shape."""
         self.exits: dict[str, State] = {}
         self._unknown = symbols.fresh if trail else symbols.entry
-        self.entry = cache(lambda variable: on_entry(variable) or self._unknown())
+        self._on_entry = on_entry
         self.addresses: dict[Variable, Polynomial] = {}
-        self.declared = cache(self._declare)
-        self.aliased = cache(self._find_aliased)
+        # Cached methods would make cycles, and `check` makes many of these with the collector off.
+        self._entries: Values = {}
+        self._declared: dict[Variable, Bounded] = {}
+        self._aliased: dict[Changes, frozenset[Variable]] = {}
+
+    def entry(self, variable: Variable) -> Polynomial:
+        """An integer's value on entry."""
+        if variable not in self._entries:
+            self._entries[variable] = self._on_entry(variable) or self._unknown()
+        return self._entries[variable]
+
+    def declared(self, variable: Variable) -> Bounded:
+        """A variable with its bounds."""
+        if variable not in self._declared:
+            self._declared[variable] = self._declare(variable)
+        return self._declared[variable]
+
+    def aliased(self, changes: Changes) -> frozenset[Variable]:
+        """The integers that some writes may change under other names."""
+        if changes not in self._aliased:
+            self._aliased[changes] = self._find_aliased(changes) if self.shared else NOBODY
+        return self._aliased[changes]
 
     def value(self, expression: Expression, values: Values) -> Polynomial:
         """An expression's value."""
@@ -291,7 +310,6 @@ class Activation:
         return extent if is_given else self.symbols.binary("max", extent, constant(0))
 
     def _find_aliased(self, changes: Changes) -> frozenset[Variable]:
-        """The integers that some writes may change under other names."""
         through_formals = {one.type for one in changes.references & self.shared}
 
         def may_change(variable: Variable) -> bool:
