@@ -110,7 +110,9 @@ class ProcedureValues:
         if not self.has_closures:
             return ()
         called = self.callees(call) if call.through else ()
-        return tuple(self._nested({*called, *self.passed(call), *self.stored_closures}))
+        if not (own := {*called, *self.passed(call)}):
+            return self.stored_closures
+        return tuple(self._nested(own.union(self.stored_closures)))
 
     def _nested(self, names: Iterable[str]) -> Iterator[str]:
         for name in sorted(names):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from aliasflow.cfg import Role, Variable
+from aliasflow.cfg import Origin, Role, Variable
 from aliasflow.cfg.variables import elements_agree
 from aliasflow.conditions.polynomials import Polynomial, constant
 from aliasflow.dataflow.mod_ref import Access
@@ -60,7 +60,8 @@ class InPlace:
     def conditions(self, first: Variable, second: Variable) -> tuple[str, ...] | None:
         """What must hold for two names to be safe in place: perhaps nothing. None if not known."""
         is_alike = first.type == second.type and elements_agree(first, second)
-        if not (self._nest.is_walkable and is_alike and first.aggregate and second.aggregate):
+        is_known = all(one.aggregate and one.origin is not Origin.UNSEEN for one in (first, second))
+        if not (self._nest.is_walkable and is_alike and is_known):
             return None
         outer = frozenset([first, second]).difference(self._formals)
         for assumption in self._assumptions(first, second, outer):

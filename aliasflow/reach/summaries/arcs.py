@@ -33,6 +33,7 @@ class _Unaliased:
         self._globals = closures.globals
         self._scope = closures.program.scope(graph.procedure)
         self._outer: dict[tuple[str, str, bool], Effect] = {}
+        self._by_closure: dict[str, tuple[Set[Variable], Set[Variable]]] = {}
         self.inexact: set[Row] = set()
 
     def effects(self, arc: Arc) -> ArcEffect:
@@ -69,19 +70,19 @@ class _Unaliased:
         return [always, *self._of_callee(arc, binding)]
 
     def _of_closures(self, call: Call) -> tuple[tuple[Variable, ...], tuple[Variable, ...]]:
-        def outer(name: str) -> Iterable[Effect]:
-            return self._callees.summaries(name)[1].effects.values()
-
-        def used_by(name: str) -> Set[Variable]:
-            return self._globals.union(*(effect.used for effect in outer(name)))
-
-        def defined_by(name: str) -> Set[Variable]:
-            return self._globals.union(*(effect.defined for effect in outer(name)))
-
-        used = self._closures.reached(self._procedure, call, used_by)
-        defined = self._closures.reached(self._procedure, call, defined_by)
+        used = self._closures.reached(self._procedure, call, lambda name: self._on_outer(name)[0])
+        defined = self._closures.reached(
+            self._procedure, call, lambda name: self._on_outer(name)[1]
+        )
         self.inexact.update(used, defined)
         return tuple(used), tuple(defined)
+
+    def _on_outer(self, name: str) -> tuple[Set[Variable], Set[Variable]]:
+        """The outer variables that a closure may use, and those that it may define."""
+        if name not in self._by_closure:
+            used, defined, _ = zip(*self._callees.summaries(name)[1].effects.values(), strict=True)
+            self._by_closure[name] = self._globals.union(*used), self._globals.union(*defined)
+        return self._by_closure[name]
 
     def _of_callee(self, arc: Arc, binding: Binding) -> tuple[Effect, Effect]:
         """The effects through the formals, and on the variables that are global to the callee."""

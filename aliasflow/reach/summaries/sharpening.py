@@ -35,7 +35,10 @@ class Sharpening:
     def filling(self, name: str, variable: Variable) -> Filling | None:
         """The walk that can tell more of a variable or a place, if there is one."""
         if variable.whole.is_fillable and variable.whole in self.fillable(name):
-            filling = self._walked(name, self.fillable(name))
+            # A summary needs no locals, and each variable draws the walk into more callees.
+            is_local = _is_local(name, variable.whole)
+            alike = (one for one in self.fillable(name) if _is_local(name, one) == is_local)
+            filling = self._walked(name, tuple(alike))
         elif isinstance(variable, Place):
             filling = self._walked(name, (variable.whole,))
         else:
@@ -90,3 +93,7 @@ class Sharpening:
             self._store.warnings[f"{name} loops"] = Notice(message, nest.procedure.position)
         self._store.entered.setdefault(name, set()).update(filling.walk.entered - {name})
         return filling
+
+
+def _is_local(name: str, variable: Variable) -> bool:
+    return variable.owner == name and not variable.role.is_formal
