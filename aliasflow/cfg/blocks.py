@@ -2,6 +2,7 @@
 
 `Primitive`, `Assign` and `Branch` are Lomet's primitives: each has `uses`, which come first, then
 `defines`, which kill, and `may_define`, which preserve. A `Call` gets its effects from its callees.
+Any block may carry an `instruction` of the user's own, which no analysis looks at.
 """
 
 from __future__ import annotations
@@ -86,6 +87,7 @@ class Primitive:
     """It ends an input that has failed: it defines the status, and may define the items."""
     disjoint: bool = False
     """It copies its first use to its first definition, and the two must not overlap."""
+    instruction: Any = field(default=None, kw_only=True, repr=False, compare=False)
 
     @property
     def references(self) -> tuple[tuple[Reference, ...], ...]:
@@ -95,8 +97,8 @@ class Primitive:
 
 def primitive_fields(*effects: Iterable[Reference]) -> dict[str, Any]:
     """The fields of a primitive that uses, defines and may define some variables or parts."""
-    uses, defines, may_define = parts = tuple(tuple(dict.fromkeys(some)) for some in effects)
-    if not any(isinstance(reference, Part) for reference in chain(*parts)):
+    uses, defines, may_define = parts = tuple([tuple(dict.fromkeys(some)) for some in effects])
+    if Part not in map(type, uses + defines + may_define):
         return {"uses": uses, "defines": defines, "may_define": may_define}
     written = [part for part in defines + may_define if isinstance(part, Part)]
     killed = tuple(whole for whole in defines if isinstance(whole, Variable))
@@ -128,6 +130,7 @@ class Assign:
     """Each array or section in the value is read only at the element that is being assigned."""
     blank: bool = False
     """The value is zero, a blank or a named constant, as in a defensive initialisation."""
+    instruction: Any = field(default=None, kw_only=True, repr=False, compare=False)
     uses: tuple[Variable, ...] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -157,6 +160,7 @@ class Branch:
     targets: tuple[Target, ...]
     test: Expression
     position: Position = NOWHERE
+    instruction: Any = field(default=None, kw_only=True, repr=False, compare=False)
     uses: tuple[Variable, ...] = field(init=False, repr=False, compare=False)
     defines: ClassVar[tuple[Variable, ...]] = ()
     may_define: ClassVar[tuple[Variable, ...]] = ()
@@ -188,6 +192,7 @@ class Call:
     position: Position = NOWHERE
     given: tuple[str, ...] | None = None
     """If the source contradicts the callee's formals, the type of each argument that it gives."""
+    instruction: Any = field(default=None, kw_only=True, repr=False, compare=False)
     uses: tuple[Variable, ...] = field(init=False, repr=False, compare=False)
     """What is read before the call, whoever the callee is: subscripts and expression arguments."""
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias, cast
 
+from aliasflow.cfg.diagnostics import InputError
 from aliasflow.cfg.variables import Variable
 
 OPAQUE = "?"
@@ -19,6 +20,41 @@ SHAPE = "shape"
 UNSEEN_PART = "unseen"
 """Of a part: its declaration is missing, so it may be a pointer that leads out of its variable."""
 _LARGEST_PART = 40
+
+
+@dataclass(frozen=True, slots=True)
+class Operator:
+    """An operator of your own. It has no effect, and its result depends only on its operands.
+
+    Its `name` is anything hashable, and operators of one name are the same.
+
+    >>> shift = Operator("<<", fold=lambda value, places: value << places)
+    >>> shift.applied([1, 4]), shift.applied([1, -4])
+    (16, None)
+    """
+
+    name: Hashable
+    fold: Callable[..., int | None] | None = field(default=None, compare=False, repr=False)
+    """Its result on integer operands, or None where that is not known."""
+    may_fail: bool = False
+    """It can trap, as a division can. So it is never dead, and its operands are never faint."""
+
+    def __post_init__(self) -> None:
+        try:
+            hash(self.name)
+        except TypeError:
+            message = f"{self.name!r} is not hashable, so it cannot name an operator"
+            raise InputError(message) from None
+
+    def applied(self, operands: Sequence[int]) -> int | None:
+        """What `fold` gives. That is None if it raises an arithmetic error or a `ValueError`."""
+        try:
+            result = self.fold(*operands) if self.fold else None
+        except (ArithmeticError, ValueError):
+            return None
+        if result is not None and not isinstance(result, int):
+            raise InputError(f"folding {self.name!r} gave {result!r}, not an integer or None")
+        return None if result is None else int(result)
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +76,18 @@ class Operation:
     formula: int = 0
     """A number that `OPAQUE` operations share if their source text is the same. It lets a finding
     take two tests of the same operands to agree. No safe answer rests on it."""
+    own: Operator | None = None
+    """For an `OPAQUE` operation, the user's operator. It is always safe to ignore which it is."""
+
+    @property
+    def name(self) -> Hashable:
+        """What it does: the name of its `own` operator, its `meaning`, or else its `operator`."""
+        return self.own.name if self.own else self.meaning or self.operator
+
+    def on(self, operands: tuple[Expression, ...], about: Variable | None = None) -> Operation:
+        """The same operation on other operands, or `about` another variable."""
+        about = about or self.about
+        return Operation(self.operator, operands, self.meaning, about, self.formula, self.own)
 
 
 @dataclass(frozen=True, slots=True)
@@ -233,4 +281,14 @@ def variables_read(*expressions: Expression) -> tuple[Variable, ...]:
     >>> variables_read(Operation("+", (Variable("g"), 1)))
     (<global g>,)
     """
-    return tuple({leaf: None for leaf in leaves_of(expressions) if isinstance(leaf, Variable)})
+    read: dict[Variable, None] = {}
+    pending = list(expressions)
+    for term in pending:
+        if isinstance(term, Variable):
+            read[term] = None
+        elif isinstance(term, Operation):
+            pending += term.operands
+        elif isinstance(term, Part):
+            read[term.variable] = None
+            pending += subscripts_of(term)
+    return tuple(read)

@@ -72,10 +72,8 @@ class Substitution:
         match node:
             case Variable():
                 return self._variable(node)
-            case Operation(operator, operands, meaning, about, formula):
-                return Operation(
-                    operator, self.apply(operands), meaning, self.apply(about), formula
-                )
+            case Operation():
+                return node.on(self.apply(node.operands), self.apply(node.about))
             case Part(variable, selectors, aspect):
                 return Part(self._variable(variable), self.apply(selectors), aspect)
             case Section(lower, upper, step):

@@ -2,14 +2,25 @@
 
 from dataclasses import replace
 
-from aliasflow.cfg import Expression, Language, Operation, Part, Section, Variable, subexpressions
+from aliasflow.cfg import (
+    Expression,
+    Language,
+    Operation,
+    Operator,
+    Part,
+    Section,
+    Variable,
+    subexpressions,
+)
 from aliasflow.functional import FactMap, evaluate
 
 
 def may_fail(*expressions: Expression | None) -> bool:
-    """Whether some division among the expressions may have no result."""
+    """Whether some operation among the expressions may have no result."""
     for expression in subexpressions(filter(None, expressions)):
         match expression:
+            case Operation(own=Operator(may_fail=True)):
+                return True
             case Operation("/" | "%" | "mod" as operator, (_, divisor)):
                 if (
                     not isinstance(divisor, int)
@@ -39,7 +50,7 @@ def folded(expression: Expression, known: FactMap, language: Language) -> Expres
             return 0
         case ("<=" | ">=" | "==", Variable() as x, y) if x is y:
             return 1
-    return replace(expression, operands=operands)
+    return expression.on(operands)
 
 
 def located(part: Part, known: FactMap, language: Language) -> Part:

@@ -297,7 +297,9 @@ class _Machine:
             return values[0]
         numbers = list(map(as_number, values))
         try:
-            if operator == OPAQUE:
+            if operation.own and (folded := operation.own.applied(numbers)) is not None:
+                result = folded
+            elif operator == OPAQUE:
                 self._guesses.unknown_value(self.frame)
                 result = sum(numbers)
             elif len(numbers) == 1:

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec
 
 from aliasflow.cfg.assembler import NEXT, Mark
 from aliasflow.cfg.blocks import RETURN, UNKNOWN, Assign, Branch, Call, Exit, Label, Primitive
-from aliasflow.cfg.building.drafts import Draft, Jump, Name, Statement, Unit
+from aliasflow.cfg.building.drafts import Draft, Jump, Name, Statement, Unit, in_block
 from aliasflow.cfg.building.linking import Linker
+from aliasflow.cfg.building.memory import MEMORY, allocation_site, is_memory, separated
+from aliasflow.cfg.building.results import with_results
 from aliasflow.cfg.building.terms import Named, Names, Term, Terms, listed
 from aliasflow.cfg.diagnostics import NOWHERE, InputError, Position
-from aliasflow.cfg.expressions import Part
+from aliasflow.cfg.expressions import OPAQUE
 from aliasflow.cfg.procedure import Language, Procedure
 from aliasflow.cfg.program import Program
 from aliasflow.cfg.rewriting import adopt
-from aliasflow.cfg.variables import Role
+from aliasflow.cfg.variables import Role, Variable
+
+_Arguments = ParamSpec("_Arguments")
 
 
 class Builder:
@@ -39,6 +44,7 @@ class Builder:
         self._base = base
         self._unit = Unit()
         self._terms = Terms()
+        self._procedures: list[ProcedureBuilder] = []
         self.add_globals(globals)
 
     def add_globals(self, names: Names) -> None:
@@ -56,6 +62,7 @@ class Builder:
         locals: Names = (),
         *,
         by_value: Names = (),
+        result: Named | None = None,
         parent: str | None = None,
         main: bool | None = None,
         public: bool | None = None,
@@ -65,6 +72,7 @@ class Builder:
     ) -> ProcedureBuilder:
         """Begin a procedure. Its `formals` are by reference, except those that are `by_value`.
 
+        A function names its `result`, which becomes a last formal that calls do not list.
         What is left as None is as in the procedure that it replaces. If there is none, it is
         `main` if it is named so, and it is neither `public` nor nested in a `parent`.
         """
@@ -81,11 +89,12 @@ class Builder:
             position=position,
         )
         parent = parent or old.parent
-        terms = Terms()
-        variables = terms.declare_own(name, listed(formals), listed(locals), listed(by_value))
+        terms = Terms(name)
+        variables = terms.declare_own(listed(formals), listed(locals), listed(by_value), result)
         draft = Draft(header, Name(parent) if parent else None, variables)
         self._unit.drafts.append(draft)
-        return ProcedureBuilder(self, draft, terms)
+        self._procedures.append(ProcedureBuilder(self, draft, terms))
+        return self._procedures[-1]
 
     def extern(self, *names: str) -> None:
         """Allow calls of procedures with no source. They may do anything to all they can reach."""
@@ -100,19 +109,30 @@ class Builder:
         defines: Names = (),
         may_define: Names = (),
         by_value: Names = (),
+        result: Named | None = None,
         to: object = RETURN,
     ) -> None:
         """State all that an external procedure does to its formals and to the globals.
 
-        It reads `uses`, then always writes `defines` and perhaps `may_define`, and goes `to` an
-        exit. For more than that, give blocks to a `procedure` with `external=True`.
+        It reads `uses`, then always writes `defines` and any `result`, and perhaps `may_define`,
+        and goes `to` an exit. For more, give blocks to a `procedure` with `external=True`.
         """
-        stated = self.procedure(name, formals, by_value=by_value, external=True)
+        stated = self.procedure(name, formals, by_value=by_value, result=result, external=True)
+        defines = listed(defines) + ([] if result is None else [result])
         stated.block("summary", uses=uses, defines=defines, may_define=may_define, to=to)
 
     def build(self) -> Program:
         """The program. If it is malformed, `InputError` gives the block and the cause."""
-        base, linker = self._base, Linker([self._unit], self._base)
+        known = {one.qualified_name for one in self._base.globals} if self._base else set()
+        memory = [site for one in self._procedures for site in one._sites]
+        memory += [MEMORY] * any(one._terms.has_pointers for one in self._procedures)
+        globals = [*self._unit.globals, *(one for one in memory if one.qualified_name not in known)]
+        drafts = with_results(self._unit.drafts, self._base)
+        program = self._linked(replace(self._unit, globals=globals, drafts=drafts))
+        return separated(program)
+
+    def _linked(self, unit: Unit) -> Program:
+        base, linker = self._base, Linker([unit], self._base)
         if base is None:
             return linker.program()
         procedures, overlaps = linker.procedures(), linker.overlaps()
@@ -126,16 +146,35 @@ class Builder:
         return Program(merged.values(), globals, [*base.overlaps, *overlaps], base.warnings)
 
 
+def _naming_the_block(
+    add: Callable[Concatenate[ProcedureBuilder, _Arguments], None],
+) -> Callable[Concatenate[ProcedureBuilder, _Arguments], None]:
+    """Have any error of a method that adds a block say which block that is."""
+
+    @wraps(add)
+    def adding(self: ProcedureBuilder, /, *given: Any, **named: Any) -> None:
+        try:
+            add(self, *given, **named)
+        except InputError as error:
+            label, position = given[0] if given else named["label"], named.get("position", NOWHERE)
+            index = len(self._draft.statements)
+            raise in_block(error, self._draft, label, index, position) from None
+
+    return adding
+
+
 class ProcedureBuilder:
     """Adds blocks to one procedure, which is entered at the first.
 
     A label is any hashable object of yours, and comes back in results as it is; None makes one up.
     `to` is a label, `RETURN`, `STOP`, an `Exit`, or a list of them. Without it, control goes to
-    the next block, or returns after the last.
+    the next block, or returns after the last. A block keeps any `instruction` that you give it.
 
     An expression is an integer, a variable's name, or a tuple: `("+", "x", 1)` is an operation,
-    `("?", "x")` an unknown one, `("[]", "a", "i")` an element, `(".", "r", "f")` a component
-    and `("&", "p")` a procedure. The model's own expressions are accepted too.
+    `(Operator("fadd"), "x", "y")` one of your own, `("?", "x")` an unknown one, `("[]", "a", "i")`
+    an element, `(".", "r", "f")` a component, `("*", "p")` what a pointer leads to,
+    `("address", "x")` a pointer, `("offset", "p", 1)` one that is moved within its storage, and
+    `("&", "p")` a procedure. The model's own expressions are accepted too.
 
     >>> loop = Builder().procedure("loop", formals=["n"])
     >>> loop.assign(10, "n", ("-", "n", 1))
@@ -148,6 +187,7 @@ class ProcedureBuilder:
         self._builder = builder
         self._draft = draft
         self._terms = terms
+        self._sites: list[Variable] = []
 
     def add_locals(self, names: Names) -> None:
         """Declare more locals."""
@@ -161,24 +201,25 @@ class ProcedureBuilder:
         """Give a variable another name within this procedure."""
         self._draft.synonyms.append((name, self._terms.name(of)))
 
+    @_naming_the_block
     def block(
         self,
         label: Label,
         *,
-        uses: Names = (),
-        defines: Names = (),
-        may_define: Names = (),
+        uses: Names | Iterable[Term] = (),
+        defines: Names | Iterable[Term] = (),
+        may_define: Names | Iterable[Term] = (),
         to: object = NEXT,
         position: Position = NOWHERE,
+        instruction: object = None,
     ) -> None:
         """Add a block that reads `uses`, then kills `defines`, and perhaps writes `may_define`."""
-        with self._terms.blaming(self._draft, label, position):
-            effects = {"uses": uses, "defines": defines, "may_define": may_define}
-            fields = {
-                key: tuple(map(self._terms.reference, listed(of))) for key, of in effects.items()
-            }
-            self._add(Statement(Primitive, fields, _targets(to)), label, position)
+        effects = {"uses": uses, "defines": defines, "may_define": may_define}
+        reference = self._terms.reference
+        fields = {key: tuple(map(reference, listed(of))) for key, of in effects.items() if of != ()}
+        self._add(Statement(Primitive, fields, _targets(to)), label, position, instruction)
 
+    @_naming_the_block
     def assign(
         self,
         label: Label,
@@ -188,15 +229,30 @@ class ProcedureBuilder:
         to: object = NEXT,
         implicit: bool = False,
         position: Position = NOWHERE,
+        instruction: object = None,
     ) -> None:
         """Add an assignment. One that is `implicit` is never reported as a dead store."""
-        with self._terms.blaming(self._draft, label, position):
-            place, computed = map(self._terms.expression, (destination, value))
-            if not isinstance(place, Name | Part):
-                raise InputError(f"{destination!r} cannot be assigned to")
-            fields = {"destination": place, "value": computed, "implicit": implicit}
-            self._add(Statement(Assign, fields, _targets(to)), label, position)
+        place, computed = self._terms.destination(destination), self._terms.expression(value)
+        fields = {"destination": place, "value": computed, "implicit": implicit}
+        self._add(Statement(Assign, fields, _targets(to)), label, position, instruction)
 
+    def allocate(
+        self,
+        label: Label,
+        pointer: Term,
+        size: Term = 1,
+        *,
+        to: object = NEXT,
+        position: Position = NOWHERE,
+        instruction: object = None,
+    ) -> None:
+        """Add a block that points a `pointer` at new storage, apart from every other block's."""
+        site = allocation_site(self._draft.header.name, len(self._sites) + 1, position)
+        value = (OPAQUE, ("offset", ("address", site), size))
+        self.assign(label, pointer, value, to=to, position=position, instruction=instruction)
+        self._sites.append(site)
+
+    @_naming_the_block
     def branch(
         self,
         label: Label,
@@ -205,46 +261,69 @@ class ProcedureBuilder:
         otherwise: object = NEXT,
         *,
         position: Position = NOWHERE,
+        instruction: object = None,
     ) -> None:
         """Add a block that goes to `then` if `test` is not 0, and else to `otherwise`."""
-        with self._terms.blaming(self._draft, label, position):
-            fields = {"test": self._terms.expression(test)}
-            targets = [_target(then), _target(otherwise)]
-            self._add(Statement(Branch, fields, targets), label, position)
+        fields = {"test": self._terms.expression(test)}
+        targets = [_target(then), _target(otherwise)]
+        self._add(Statement(Branch, fields, targets), label, position, instruction)
 
+    @_naming_the_block
     def call(
         self,
         label: Label,
         callee: str | Iterable[str] = UNKNOWN,
         arguments: Iterable[Term | None] = (),
         *,
+        result: Term | None = None,
         through: Named | None = None,
         to: object = NEXT,
         exits: Mapping[str, object] | None = None,
         position: Position = NOWHERE,
+        instruction: object = None,
     ) -> None:
         """Add a call of a procedure, of any one of several, or `through` a variable of type `proc`.
 
         A variable or a part is passed by reference, `("+", "x")` is a copy and None is an absent
-        argument. `exits` says where control goes after each of the callee's named exits.
+        argument. `result` is assigned what a function returns. `exits` says where control goes
+        after each of the callee's named exits.
         """
         terms = self._terms
-        with terms.blaming(self._draft, label, position):
-            given = tuple(a if a is None else terms.expression(a) for a in listed(arguments))
-            fields = {"arguments": given, "through": through and terms.name(through)}
-            handlers = [
-                (name, target) for name, to in (exits or {}).items() for target in _targets(to)
-            ]
-            callees = [terms.procedure(name) for name in listed(callee)]
-            self._add(Statement(Call, fields, _targets(to), handlers, callees), label, position)
+        given = tuple(a if a is None else terms.expression(a) for a in listed(arguments))
+        fields = {"arguments": given, "through": through and terms.name(through)}
+        handlers = [(name, target) for name, to in (exits or {}).items() for target in _targets(to)]
+        callees = [terms.procedure(name) for name in listed(callee)]
+        statement = Statement(Call, fields, _targets(to), handlers, callees)
+        statement.result = None if result is None else terms.destination(result)
+        self._add(statement, label, position, instruction)
+
+    @_naming_the_block
+    def returns(
+        self, label: Label, value: Term, *, position: Position = NOWHERE, instruction: object = None
+    ) -> None:
+        """Add a block that assigns a value to the procedure's `result`, and returns."""
+        result = next((one for one in self._draft.variables if one.role is Role.RESULT), None)
+        if result is None:
+            raise InputError("it returns a value, but the procedure declares no result")
+        fields = {"destination": Name(result.name), "value": self._terms.expression(value)}
+        self._add(Statement(Assign, fields, [RETURN]), label, position, instruction)
 
     def build(self) -> Procedure:
         """This procedure as it is in the builder's program, ready for `Program.replace`."""
-        return self._builder.build()[self._draft.header.name]
+        name, base, program = self._draft.header.name, self._builder._base, self._builder.build()
+        if base is not None and any(map(is_memory, program.globals)):
+            others = (one for one in base if one.name != name and one.parent is None)
+            if program.globals != base.globals or any(program[at.name] is not at for at in others):
+                cause = "changes where pointers may lead, so it cannot be replaced alone"
+                raise InputError(f"{name} {cause}; use the program from Builder.build")
+        return program[name]
 
-    def _add(self, statement: Statement, label: Label, position: Position) -> None:
-        _check_hashable(label)
-        self._draft.statements.append(replace(statement, label=label, position=position))
+    def _add(
+        self, statement: Statement, label: Label, position: Position, instruction: object
+    ) -> None:
+        statement.label = _check_hashable(label)
+        statement.position, statement.instruction = position, instruction
+        self._draft.statements.append(statement)
 
 
 def _targets(to: Any) -> list[Jump | Exit | Mark]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from aliasflow.cfg.assembler import NEXT, Mark
 from aliasflow.cfg.blocks import Block, Exit, Label
 from aliasflow.cfg.diagnostics import NOWHERE, InputError, Position
-from aliasflow.cfg.expressions import INQUIRIES, MEANINGS, Operation, known_operation
+from aliasflow.cfg.expressions import INQUIRIES, MEANINGS, Operation, Part, known_operation
 from aliasflow.cfg.procedure import Procedure
 from aliasflow.cfg.variables import Variable
 
@@ -45,6 +45,9 @@ class Statement:
     callees: Sequence[Name] = ()
     label: Label | None = None
     position: Position = NOWHERE
+    instruction: object = None
+    result: Name | Part | None = None
+    """For a call, where the value that it returns goes."""
 
 
 @dataclass(slots=True)

@@ -148,7 +148,7 @@ def _add_block(
     if len(kinds) > 1:
         raise malformed(f"it has the attributes of both {kinds[0]!r} and {kinds[1]!r}")
     kind = kinds[0] if kinds else "block"
-    fields = {key: given[key] for key in (*_KINDS[kind], "position") if key in given}
+    fields = {key: given[key] for key in (*_KINDS[kind], "position", "instruction") if key in given}
     if kind == "assign" and not fields.keys() >= {"destination", "value"}:
         raise malformed("an assignment needs a destination and a value")
     if kind == "branch":
@@ -220,6 +220,8 @@ def _attributes(block: Block) -> dict[str, Any]:
     else:
         kind = {Assign: "assign", Branch: "branch"}.get(type(block), "block")
         fields = {key: getattr(block, key) for key in _KINDS[kind]}
+    if block.instruction is not None:
+        fields["instruction"] = block.instruction
     return {**fields, "position": block.position, "block": block}
 
 

@@ -136,6 +136,7 @@ class _Names:
                 code.place(marks[statement.label])
             try:
                 fields = {key: self.resolve(value) for key, value in statement.fields.items()}
+                fields["instruction"] = statement.instruction
                 if statement.kind is Primitive:
                     effects = [fields.get(key, ()) for key in ("uses", "defines", "may_define")]
                     fields |= primitive_fields(*effects)
@@ -157,11 +158,11 @@ class _Names:
         if depth > limits.NESTING_DEPTH:
             raise limits.over_limit("nesting depth", limits.NESTING_DEPTH, self._position)
         match node:
-            case Operation(operator, operands, meaning, about, formula):
-                resolved = tuple([self.resolve(operand, depth + 1) for operand in operands])
-                return Operation(
-                    operator, resolved, meaning, about and self.resolve(about), formula
-                )
+            case int() | None:
+                return node
+            case Operation():
+                resolved = tuple([self.resolve(operand, depth + 1) for operand in node.operands])
+                return node.on(resolved, node.about and self.resolve(node.about))
             case Part(variable, selectors, aspect):
                 # A subscript lies several tuples down, for whatever code recurses over it.
                 return Part(self.resolve(variable), self.resolve(selectors, depth + 1), aspect)
@@ -215,10 +216,12 @@ def _header(draft: Draft, name: str, renamed: dict[str, str]) -> Procedure:
 
 
 def _declare(variables: Iterable[Variable], owner: str | None) -> list[Variable]:
-    """A fresh copy of each variable. A global or a local may be declared again, in the same way."""
+    """Each variable with its owner. A global or a local may be declared again, in the same way."""
     declared: dict[str, Variable] = {}
     for written in variables:
-        variable = replace(written, owner=owner)
+        # Bounds are filled in later, in place. A variable with none can serve as it is.
+        is_ready = owner and written.owner == owner and not written.shape and written.length is None
+        variable = written if is_ready else replace(written, owner=owner)
         first = declared.setdefault(variable.qualified_name, variable)
         if first is not variable and (first.role.is_formal or _facts(first) != _facts(variable)):
             where = f" at {first.position}" if first.position.line else ""

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence, Set
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
 from typing import Any, TypeAlias, cast
 
 from aliasflow.cfg import limits
-from aliasflow.cfg.blocks import Label
-from aliasflow.cfg.building.drafts import Draft, Name, ProcedureName, checked_operation, in_block
-from aliasflow.cfg.diagnostics import InputError, Position, unknown_name
+from aliasflow.cfg.building.drafts import Name, ProcedureName, checked_operation
+from aliasflow.cfg.building.memory import MEMORY
+from aliasflow.cfg.building.points_to import OFFSET
+from aliasflow.cfg.diagnostics import InputError, unknown_name
 from aliasflow.cfg.expressions import (
     BINARY,
     MEANINGS,
@@ -18,6 +18,7 @@ from aliasflow.cfg.expressions import (
     UNARY,
     Expression,
     Operation,
+    Operator,
     Part,
     ProcedureValue,
     Section,
@@ -31,6 +32,8 @@ Term: TypeAlias = Expression | str | tuple[Any, ...]
 
 def listed(items: Any) -> list[Any]:
     """One item or many, as a list. A set is sorted, so that no order depends on hashing."""
+    if type(items) is list or type(items) is tuple:
+        return list(items)
     if isinstance(items, str) or not isinstance(items, Iterable):
         return [items]
     return sorted(items, key=str) if isinstance(items, Set) else list(items)
@@ -39,30 +42,37 @@ def listed(items: Any) -> list[Any]:
 class Terms:
     """Converts what is given for one procedure, or for the top level."""
 
-    def __init__(self) -> None:
+    def __init__(self, owner: str | None = None) -> None:
+        self._owner = owner
         self._own: set[Variable] = set()
+        self.has_pointers = False
+        """Whether any term has made a pointer, or followed one."""
 
     def declare_own(
-        self, owner: str, formals: list[Named], locals: list[Named], by_value: list[Named]
+        self, formals: list[Named], locals: list[Named], by_value: list[Named], result: Named | None
     ) -> list[Variable]:
         """A procedure's variables."""
         self._own.update(item for item in formals + locals if isinstance(item, Variable))
         declared = {formal.name: formal for formal in self.declare(formals, Role.REFERENCE)}
         if len(declared) < len(formals):
-            raise InputError(f"two formals of {owner} have the same name")
+            raise InputError(f"two formals of {self._owner} have the same name")
         for name, _ in map(self.name, by_value):
             if name not in declared:
-                raise unknown_name("formal", name, declared, within=owner)
+                raise unknown_name("formal", name, declared, within=self._owner or "")
             declared[name] = replace(declared[name], role=Role.VALUE)
-        return [*declared.values(), *self.declare(locals, Role.LOCAL)]
+        results = self.declare([] if result is None else [result], Role.RESULT)
+        returned = (replace(one, role=Role.RESULT) for one in results)
+        return [*declared.values(), *returned, *self.declare(locals, Role.LOCAL)]
 
     def declare(self, items: Sequence[Named], role: Role) -> list[Variable]:
         """Variables in a `role`. A `Variable` keeps its own role if that is of the same kind."""
         if role is not Role.GLOBAL:
             self._own.update(item for item in items if isinstance(item, Variable))
         declared = []
-        for item in items:
-            given = item if isinstance(item, Variable) else Variable(self.name(item).text)
+        for given in items:
+            if not isinstance(given, Variable):
+                declared.append(Variable(self.name(given).text, role, self._owner))
+                continue
             kept = Role.GLOBAL not in (role, given.role) and given.role.is_formal == role.is_formal
             shape = tuple(map(self._dimension, given.shape))
             (length,) = self._bounds([given.length], 0)
@@ -72,15 +82,22 @@ class Terms:
 
     def name(self, item: object) -> Name:
         """The name by which to look a variable up."""
-        if isinstance(item, Variable):
-            return Name(item.name if item in self._own else item.qualified_name)
-        if not isinstance(item, str):
+        if isinstance(item, str):
+            return Name(item)
+        if not isinstance(item, Variable):
             raise InputError(f"a variable is given by its name, not by {item!r}")
-        return Name(item)
+        return Name(item.name if item in self._own else item.qualified_name)
 
     def reference(self, item: object) -> Any:
-        """The same for a variable or a `Part`."""
-        return self.expression(item) if isinstance(item, Part) else self.name(item)
+        """The same for a variable or a part."""
+        return self.destination(item) if isinstance(item, Part | tuple) else self.name(item)
+
+    def destination(self, term: object) -> Name | Part:
+        """An expression that stands for storage."""
+        place = self.expression(term)
+        if not isinstance(place, (Name, Part)):
+            raise InputError(f"{term!r} cannot be assigned to")
+        return place
 
     def procedure(self, item: object) -> Name:
         """The name of a procedure."""
@@ -93,10 +110,15 @@ class Terms:
         if depth > limits.NESTING_DEPTH:
             raise limits.over_limit("nesting depth", limits.NESTING_DEPTH)
         match term:
-            case int():
-                return int(term)
             case str() | Variable():
                 return self.name(term)
+            case int():
+                return int(term)
+            case ("*", pointer):
+                self.has_pointers = True
+                return self._part(MEMORY, [[(OPAQUE, pointer)]], depth)
+            case ("offset", pointer, distance):
+                return self.expression((OFFSET, pointer, distance), depth)
             case ProcedureValue(name) | ("&", name):
                 return ProcedureName(self.procedure(name))
             case Part(variable, selectors):
@@ -105,26 +127,27 @@ class Terms:
                 return self._part(whole, [subscripts] if subscripts else [], depth)
             case (".", whole, str(component)):
                 return self._part(whole, [component], depth)
+        return self._operation(term, depth)
+
+    def _operation(self, term: object, depth: int) -> Operation:
+        match term:
+            case (Operator() as own, *operands) | Operation(_, operands, own=Operator() as own):
+                return Operation(OPAQUE, self._operands(operands, depth), own=own)
             case Operation(_, operands, meaning, about) if meaning:
-                return self.expression((meaning, *filter(None, [about]), *operands), depth)
+                terms = [*filter(None, [about]), *operands]
+                return checked_operation(meaning, self._operands(terms, depth))
             case (str(meaning), *terms) if meaning in MEANINGS:
-                return checked_operation(
-                    meaning, [self.expression(one, depth + 1) for one in terms]
-                )
+                self.has_pointers |= meaning == "address"
+                return checked_operation(meaning, self._operands(terms, depth))
             case Operation(operator, operands) | (str(operator), *operands):
                 if operator != OPAQUE and operator not in _OPERATORS.get(len(operands), ()):
                     cause = f"no operator {operator!r} takes {len(operands)} operands"
-                    raise InputError(f"{cause}; use '?' for any other operation")
-                return Operation(operator, tuple([self.expression(o, depth + 1) for o in operands]))
-        raise InputError(f"{term!r} is no expression; use ('?',) for an unknown value")
+                    raise InputError(f"{cause}; use an Operator of your own, or '?'")
+                return Operation(operator, self._operands(operands, depth))
+        raise InputError(f"{term!r} is no expression; use an Operator of your own, or ('?',)")
 
-    @contextmanager
-    def blaming(self, draft: Draft, label: Label, position: Position) -> Iterator[None]:
-        """Name the block that is being added in any error."""
-        try:
-            yield
-        except InputError as error:
-            raise in_block(error, draft, label, len(draft.statements), position) from None
+    def _operands(self, terms: Iterable[object], depth: int) -> tuple[Any, ...]:
+        return tuple([self.expression(term, depth + 1) for term in terms])
 
     def _part(self, whole: object, selectors: Iterable[Any], depth: int) -> Part:
         added = tuple(

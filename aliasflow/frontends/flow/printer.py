@@ -1,7 +1,9 @@
 """Prints any program as `.flow` text that reads back as the same program, positions apart."""
 
+import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
+from functools import partial
 from itertools import groupby
 
 from aliasflow.cfg import (
@@ -20,6 +22,7 @@ from aliasflow.cfg import (
     Label,
     Language,
     Operation,
+    Operator,
     Part,
     Primitive,
     Procedure,
@@ -57,7 +60,8 @@ def dump(program: Program) -> str:
     end
     """
     mentioned: dict[str, None] = {}
-    top = _Writer(Scope([Procedure("")], global_names(program.globals), {}), mentioned)
+    writer = partial(_Writer, mentioned=mentioned, operators={})
+    top = writer(Scope([Procedure("")], global_names(program.globals), {}))
     preamble = [*_wrapped("global", map(top.declaration, program.globals))]
     preamble += map(top.overlap, program.overlaps)
     paragraphs, language = [preamble], FLOW
@@ -65,7 +69,7 @@ def dump(program: Program) -> str:
         if procedure.language != language:
             language = procedure.language
             paragraphs.append([_language(language)])
-        paragraphs.append([*_procedure(procedure, _Writer(program.scope(procedure), mentioned))])
+        paragraphs.append([*_procedure(procedure, writer(program.scope(procedure)))])
     externs = [name for name in mentioned if name not in program and name != UNKNOWN]
     preamble += _wrapped("extern", map(path, externs))
     return "\n".join("\n".join(lines) + "\n" for lines in paragraphs if lines)
@@ -82,17 +86,20 @@ def statement_text(program: Program | None, procedure: Procedure, block: Block) 
     'x = x + 1'
     """
     if program is not None:
-        return _Writer(program.scope(procedure), {}).statement(block)
+        return _Writer(program.scope(procedure), {}, {}).statement(block)
     outer = {
         variable: None for variable in variables_named(block) if variable.owner != procedure.name
     }
-    return _Writer(Scope([procedure], global_names(list(outer)), {}), {}).statement(block)
+    return _Writer(Scope([procedure], global_names(list(outer)), {}), {}, {}).statement(block)
 
 
 class _Writer:
     """Spells what stands within one scope, and notes the procedures that are `mentioned`."""
 
-    def __init__(self, scope: Scope, mentioned: dict[str, None]) -> None:
+    def __init__(
+        self, scope: Scope, mentioned: dict[str, None], operators: dict[Operator, str]
+    ) -> None:
+        self._operators = operators
         self._scope = scope
         self._mentioned = mentioned
 
@@ -184,6 +191,9 @@ class _Writer:
 
     def _operation(self, operation: Operation) -> tuple[str, int]:
         operator, operands = operation.operator, operation.operands
+        if operation.own is not None:
+            listed = ", ".join(map(self.expression, operands))
+            return f"?{self._operator(operation.own)}({listed})", _FACTOR
         if operator == OPAQUE:
             terms = (*filter(None, [operation.about]), *operands)
             listed = ", ".join(map(self.expression, terms))
@@ -198,6 +208,15 @@ class _Writer:
         if isinstance(operands[0], int):
             return f"{operator}({int(operands[0])})", _FACTOR
         return operator + self.expression(operands[0], _FACTOR), _FACTOR
+
+    def _operator(self, operator: Operator) -> str:
+        """Operators that differ must read back as different, even if they print alike."""
+        if operator not in self._operators:
+            name = str(operator.name)
+            while name in self._operators.values():
+                name += "_"
+            self._operators[operator] = name
+        return json.dumps(self._operators[operator]) + "!" * operator.may_fail
 
     def _argument(self, argument: Expression | None) -> str:
         match argument:

@@ -12,7 +12,7 @@ from aliasflow.frontends.flow.actions.tokens import CURRENT_FILE
 
 _STATEMENT = {"SKIP", "USE", "DEF", "MAYDEF", "IF", "CALL", "LOCAL", "_SYNONYM", "_OVERLAP"}
 _OPERAND = {"WORD", "QUALIFIED", "NUMBER", "PLUS", "MINUS", "LPAR", "AMPERSAND", "UNKNOWN"}
-_OPAQUE = {"KNOWN", "ASPECT", "FORMULA"}
+_OPAQUE = {"KNOWN", "OWN", "ASPECT", "FORMULA"}
 _OPERATOR = {"PLUS", "MINUS", "STAR", "DIVIDE", "MOD", "RELATION", "AND", "OR"}
 _SPELLINGS = {
     "WORD": "a name",

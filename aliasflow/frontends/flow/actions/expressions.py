@@ -8,6 +8,7 @@ from lark import Token, Transformer
 from aliasflow.cfg import (
     OPAQUE,
     Operation,
+    Operator,
     Part,
     Section,
     limits,
@@ -63,6 +64,12 @@ class ExpressionActions(Transformer[Token, Unit]):
 
     def opaque(self, children: Children) -> Operation:
         return Operation(OPAQUE, tuple(map(bare, children[1:])), formula=int(children[0][1:] or 0))
+
+    def own(self, children: Children) -> Operation:
+        word, *operands = children
+        name = word_of(word.update(value=word[1:].removesuffix("!")))
+        own = Operator(name, may_fail=word.endswith("!"))
+        return Operation(OPAQUE, tuple(map(bare, operands)), own=own)
 
     def known(self, children: Children) -> Operation:
         word, *terms = children
