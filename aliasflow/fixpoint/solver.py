@@ -13,12 +13,15 @@ def solve(
     seeds: Mapping[Node, Value],
     flow: Callable[[Node, Value], Iterable[tuple[Node, Value]]],
     join: Callable[[Value, Value], Value],
+    *,
+    sweeps: bool = True,
 ) -> dict[Node, Value]:
     """The least values that include the seeds, and all that `flow` sends from a node to others.
 
     A node that nothing flows to is not in the result. `flow` must be monotone, and neither it nor
     `join` may change a value in place. Rank nodes in reverse postorder of the direction of flow:
-    then a bit-vector problem takes as many sweeps as its loops are deep, and two more.
+    then a bit-vector problem takes as many sweeps as its loops are deep, and two more. Without
+    `sweeps`, the least node that is waiting always goes next.
 
     >>> solve({0: 1}, lambda node, value: [(1 - node, min(value + 1, 4))], max)
     {0: 4, 1: 4}
@@ -41,6 +44,7 @@ def solve(
                 values[target] = value
                 if target not in waiting:
                     waiting.add(target)
-                    heappush(sweep if target > node else next_sweep, target)  # type: ignore[operator]
+                    is_ahead = not sweeps or target > node  # type: ignore[operator]
+                    heappush(sweep if is_ahead else next_sweep, target)
         sweep = next_sweep
     return values

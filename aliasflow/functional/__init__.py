@@ -4,6 +4,7 @@ from aliasflow.functional.analyses import evaluate, operations_in
 from aliasflow.functional.facts import FactMap, FactSet
 from aliasflow.functional.frameworks import (
     FLAT,
+    ArgumentCopy,
     BitVectorFramework,
     Framework,
     Lattice,
@@ -15,6 +16,7 @@ from aliasflow.functional.solution import ProcedureFacts, Solution, solve
 
 __all__ = [
     "FLAT",
+    "ArgumentCopy",
     "BitVectorFramework",
     "FactMap",
     "FactSet",

@@ -14,6 +14,7 @@ from aliasflow.cfg import (
     Operation,
     Part,
     Program,
+    Role,
     Variable,
     subexpressions,
 )
@@ -24,6 +25,7 @@ from aliasflow.functional.frameworks import (
     FLAT,
     WIDEST_INTEGER,
     AnyFramework,
+    ArgumentCopy,
     BitVectorFramework,
     Framework,
     Lattice,
@@ -38,6 +40,8 @@ _DIVISIONS = ("/", "%", "mod")
 
 def operations_in(expression: Expression) -> list[Expression]:
     """The known operations on scalar variables that evaluating an expression certainly computes.
+
+    An operation with an `Operator` of your own is known.
 
     >>> x = Variable("x")
     >>> [found.operator for found in operations_in(Operation("?", (Operation("+", (x, 1)),)))]
@@ -54,7 +58,7 @@ def operations_in(expression: Expression) -> list[Expression]:
         # A compiler may skip either operand of `and` and `or`.
         inner = certain and term.operator not in ("and", "or")
         known = [is_known(operand, inner) for operand in term.operands]
-        if not all(known) or term.operator == OPAQUE:
+        if not all(known) or (term.operator == OPAQUE and term.own is None):
             return False
         is_copy = term.operator == "+" and len(term.operands) == 1
         if certain and not is_copy and variables_read(term):
@@ -66,13 +70,19 @@ def operations_in(expression: Expression) -> list[Expression]:
 
 
 def _faint(block: Statement) -> Iterator[tuple[Variable, Pef | bool]]:
-    """What an assignment reads is faint if its destination is. What other blocks read is not."""
-    if isinstance(block, Assign):
+    """What an assignment reads is faint if its destination is. What other blocks read is not.
+
+    A call copies an argument, and a function returns its result, even if that is then ignored.
+    """
+    is_result = any(variable.role is Role.RESULT for variable in block.defines)
+    if isinstance(block, Assign) and not (is_result or isinstance(block, ArgumentCopy)):
         yield from ((used, Pef(base_of(block.destination))) for used in block.uses)
         # The value of a divisor decides whether the program goes on.
         for term in subexpressions(evaluated(block)):
             if isinstance(term, Operation) and term.operator in _DIVISIONS:
                 yield from ((used, False) for used in variables_read(term.operands[1]))
+            elif isinstance(term, Operation) and term.own and term.own.may_fail:
+                yield from ((used, False) for used in variables_read(term))
 
 
 def _scalar_assigned(block: Statement) -> Iterator[tuple[Variable, Expression]]:
@@ -80,9 +90,14 @@ def _scalar_assigned(block: Statement) -> Iterator[tuple[Variable, Expression]]:
         yield from ((at, block.value) for at in block.defines if not at.aggregate)
 
 
-def _folded(operator: str, operands: list[Any], bits: int) -> int | None:
-    if operator == OPAQUE or not all(isinstance(operand, int) for operand in operands):
-        return None
+def _folded(operation: Operation, operands: list[Any], bits: int) -> int | None:
+    operator = operation.operator
+    for operand in operands:
+        if not isinstance(operand, int):
+            return None
+    if operator == OPAQUE:
+        own = operation.own.applied(operands) if operation.own else None
+        return own if own is not None and fits(own, bits) else None
     try:
         result = UNARY[operator](*operands) if len(operands) == 1 else BINARY[operator](*operands)
     except ZeroDivisionError:
@@ -92,7 +107,9 @@ def _folded(operator: str, operands: list[Any], bits: int) -> int | None:
 
 def _value(term: Expression, value_of: Callable[[Variable], Any], bits: int) -> int | None:
     if isinstance(term, Operation):
-        return _folded(term.operator, [_value(at, value_of, bits) for at in term.operands], bits)
+        if term.operator == OPAQUE and term.own is None:
+            return None
+        return _folded(term, [_value(at, value_of, bits) for at in term.operands], bits)
     number = value_of(term) if isinstance(term, Variable) else term
     return number if isinstance(number, int) and fits(number, bits) else None
 
@@ -145,7 +162,7 @@ def _linear(term: Expression, bits: int) -> Pef | int | None:
             return Pef(x, a * c, b * c) if fits(a * c, bits) and fits(b * c, bits) else None
         case "+", Pef(x, a, b), Pef(y, c, d) if x is y and a + c:
             return Pef(x, a + c, b + d)
-    return _folded(term.operator, operands, bits)
+    return _folded(term, operands, bits)
 
 
 def _linear_constants(bits: int) -> PrimaryFramework[Any]:

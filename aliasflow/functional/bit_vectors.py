@@ -73,8 +73,8 @@ class BitVectors:
     def key(self, value: GenKill) -> Hashable:
         return value.gen.tobytes()
 
-    def widen(self, old: GenKill, new: GenKill) -> GenKill:
-        return self.meet(old, new)
+    # No descent is long, so neither has anything to add.
+    widen = give_up = meet
 
     def facts(self, value: GenKill) -> Mapping[Expression, Any]:
         return dict.fromkeys(compress(self._facts.members, value.gen), True)

@@ -10,8 +10,15 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
-from aliasflow.cfg import RETURN, Assign, Expression, Variable
-from aliasflow.functional.frameworks import Framework, Lattice, PrimaryFramework, Statement
+from aliasflow.cfg import RETURN, Assign, Expression, Notice, Variable
+from aliasflow.functional.frameworks import (
+    ArgumentCopy,
+    Framework,
+    Lattice,
+    PrimaryFramework,
+    Refinement,
+    Statement,
+)
 from aliasflow.functional.pefs import ComponentFunction, Components
 from aliasflow.functional.routes import Link, Transition
 from aliasflow.functional.views import View
@@ -31,14 +38,16 @@ class Values(NamedTuple):
     components: Components | None = None
     """For a closed form, where the values are component functions."""
     decide: Callable[[Expression, Callable[[Variable], Any]], int | None] | None = None
+    refine: Refinement[Any] | None = None
+    mentions: Callable[[Any], Iterable[Variable]] | None = None
 
 
 def values_of(framework: Framework[Any] | PrimaryFramework[Any]) -> Values:
     """A framework in the form that environments need."""
     is_set = framework.lattice.is_set
     if isinstance(framework, Framework):
-        flow, decide = framework.flow, framework.decide
-        return Values(framework.lattice, lambda at: partial(flow, at), is_set, decide=decide)
+        flow, hooks = framework.flow, (framework.decide, framework.refine, framework.mentions)
+        return Values(framework.lattice, lambda at: partial(flow, at), is_set, None, *hooks)
     components, pefs = Components(framework.lattice, framework.bits), framework.pefs
 
     def flow_of(block: Statement) -> _Flow:
@@ -53,6 +62,32 @@ def values_of(framework: Framework[Any] | PrimaryFramework[Any]) -> Values:
 
     lattice = Lattice(components.top, components.bottom, components.meet)
     return Values(lattice, flow_of, is_set, components)
+
+
+def checked(values: Values, report: Callable[[Notice], object], *, backward: bool) -> Values:
+    """The same values, with a `report` of each result of a flow function that has to be ignored."""
+    verb = "read" if backward else "write"
+
+    def flow_of(block: Statement) -> _Flow:
+        flow = values.flow_of(block)
+        expected = frozenset(block.uses if backward else block.defines + block.may_define)
+
+        def checked_flow(value_of: Callable[[Variable], Any]) -> Mapping[Variable, Any]:
+            found = flow(value_of)
+            for key in () if expected.issuperset(found) else found:
+                if not isinstance(key, Variable):
+                    cause = f"{key!r}, which is no Variable"
+                elif key in expected or found[key] in (value_of(key), values.lattice.top):
+                    continue
+                else:
+                    cause = f"{key.name}, which the block does not {verb}"
+                message = f"at block {block.label!r}, the flow function gave a value for {cause}"
+                report(Notice(f"{message}; it is ignored", block.position))
+            return found
+
+        return checked_flow
+
+    return values._replace(flow_of=flow_of)
 
 
 def _nothing_known(value_of: object) -> Mapping[Variable, Any]:
@@ -90,6 +125,14 @@ class Environments:
         return frozenset(value.items())
 
     def widen(self, old: Environment, new: Environment) -> Environment:
+        before, after, widen = self._reader(old), self._reader(new), self._values.lattice.widen
+        assert widen is not None
+        pairs = ((at, before(at), self._meet(before(at), after(at))) for at in old | new)
+        return self._sparse(
+            (at, low if high in (low, self._top) else widen(high, low)) for at, high, low in pairs
+        )
+
+    def give_up(self, old: Environment, new: Environment) -> Environment:
         before, after = self._reader(old), self._reader(new)
         return self._sparse(
             (at, after(at) if before(at) == after(at) else self._bottom) for at in old | new
@@ -122,8 +165,9 @@ class Environments:
     def _copies(self, step: Transition, link: Link) -> list[tuple[Assign, _Flow]]:
         """`formal = argument` for each argument that is copied, with its flow function."""
         if step not in self._assignments:
-            label, position = step.block.label, step.block.position
-            made = (Assign(label, (RETURN,), *copy, True, position) for copy in link.copies)
+            call = step.block
+            copy = partial(ArgumentCopy, call.label, (RETURN,), instruction=call.instruction)
+            made = (copy(formal, value, True, call.position) for formal, value in link.copies)
             self._assignments[step] = [(at, self._values.flow_of(at)) for at in made]
         return self._assignments[step]
 

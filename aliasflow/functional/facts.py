@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from typing import Any
 
-from aliasflow.cfg import Expression, Operation, Scope, Variable
+from aliasflow.cfg import Expression, Operation, Scope, UnknownNameError, Variable
 
-_OPERATOR = re.compile(r"[-+*/%<>= ]")
+_OPERATOR = re.compile(r"[-+*/%<>=( ]")
 
 
 class Names(dict[Expression, str]):
@@ -18,7 +18,13 @@ class Names(dict[Expression, str]):
         self._scope = scope
 
     def __missing__(self, fact: Expression) -> str:
-        if isinstance(fact, Operation):
+        if isinstance(fact, Operation) and fact.own is not None:
+            name, operands = str(fact.name), list(map(self.__getitem__, fact.operands))
+            is_infix = len(operands) == 2 and not re.search(r"\w", name)
+            plain = not any(isinstance(operand, Operation) for operand in fact.operands)
+            listed = ", ".join(operands)
+            text = f" {name} ".join(operands) if is_infix and plain else f"{name}({listed})"
+        elif isinstance(fact, Operation):
             *left, right = (
                 f"({self[at]})" if isinstance(at, Operation) else self[at] for at in fact.operands
             )
@@ -85,21 +91,43 @@ class FactSet(Set[str]):
 class FactMap(Mapping[str, Any]):
     """The variables of which something is known, with their values. A key may be a `Variable`.
 
+    One whose value is `bottom` is left out, but `value_of` answers for every variable.
+
     >>> from aliasflow import parse
     >>> from aliasflow.functional import solve
     >>> known = solve(parse("proc p(x, y)\\n x = 6 * 7\\nend"), "constants")["p"].before("return")
-    >>> known, known.get("y")
+    >>> known, known.value_of("y")
     ({x: 42}, None)
     """
 
-    __slots__ = ("_facts", "_names")
+    __slots__ = ("_bottom", "_facts", "_names")
 
-    def __init__(self, facts: Mapping[Expression, Any], names: Names) -> None:
+    def __init__(self, facts: Mapping[Expression, Any], names: Names, bottom: Any = None) -> None:
         self._facts = facts
         self._names = names
+        self._bottom = bottom
 
     def __getitem__(self, key: str | Variable) -> Any:
-        return self._facts[self._names.resolve(key)]
+        variable = self._names.resolve(key)
+        if variable not in self._facts:
+            name = self._names[variable] if isinstance(variable, Variable) else variable
+            message = f"nothing is known of {name} here; value_of gives the lattice's bottom for it"
+            raise UnknownNameError(message)
+        return self._facts[variable]
+
+    def __contains__(self, key: object) -> bool:
+        return self.get(key, self) is not self
+
+    def get(self, key: Any, default: Any = None) -> Any:
+        """A variable's value, or else the `default`."""
+        try:
+            return self._facts.get(self._names.resolve(key), default)
+        except UnknownNameError:
+            return default
+
+    def value_of(self, variable: str | Variable) -> Any:
+        """A variable's value, even if that is `bottom`. A misspelt name is an error."""
+        return self._facts.get(self._names.resolve(variable), self._bottom)
 
     def __iter__(self) -> Iterator[str]:
         return map(self._names.__getitem__, self._facts)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Any
 
-from aliasflow.cfg import Branch, Call, Expression, Role, Variable
+from aliasflow.cfg import Branch, Call, Expression, InputError, Role, Variable
 from aliasflow.functional.environments import (
     Environment,
     Environments,
@@ -23,6 +23,9 @@ class ForwardEnvironments(Environments):
     def __init__(self, view: View, values: Values) -> None:
         super().__init__(view, values, omitted=values.lattice.bottom)
         self._place = {variable: at for at, variable in enumerate(view.variables)}
+        self._mentions = values.mentions
+        self._written: dict[Transition, frozenset[Variable]] = {}
+        self._returning: dict[Transition, list[tuple[Variable, Variable]]] = {}
 
     def identity(self) -> Environment:
         unset = (Role.LOCAL, Role.TEMPORARY, Role.RESULT)
@@ -50,10 +53,9 @@ class ForwardEnvironments(Environments):
     def across(self, step: Transition, state: Environment) -> Environment | None:
         block = step.block
         if isinstance(block, Call):
-            return without(state, self._defined(step))
-        if isinstance(block, Branch) and self._values.decide is not None:
-            outcome = self._values.decide(block.test, self._reader(state))
-            return state if outcome is None or bool(outcome) == step.outcome else None
+            return self._after_writes(state, self._defined(step))
+        if isinstance(block, Branch):
+            return state if step.outcome is None else self._on_edge(block, step.outcome, state)
         if not (written := block.defines + block.may_define):
             return state
         values = self._flow(step, block, state)
@@ -69,7 +71,44 @@ class ForwardEnvironments(Environments):
                     self._set(state, other, value)
                 elif other in state:
                     self._weaken(state, other, value if alike(variable, other) else self._bottom)
-        return state
+        return self._unrelated(state, self._view.reached([written])) if self._mentions else state
+
+    def _on_edge(self, test: Branch, outcome: bool, state: Environment) -> Environment | None:
+        decide, refine, value_of = self._values.decide, self._values.refine, self._reader(state)
+        decided = decide(test.test, value_of) if decide else None
+        if decided is not None and bool(decided) != outcome:
+            return None
+        sharper = refine(test.test, outcome, value_of) if refine else {}
+        if not sharper:
+            return None if sharper is None else state
+        state = state.copy()
+        for variable, value in sharper.items():
+            if variable not in self._view.followed:
+                where = f"block {test.label!r} of {self._view.procedure.name}"
+                cause = f"refine gave a value for {variable!r}, which is no Variable that it names"
+                raise InputError(f"{where}: {cause}", test.position)
+            self._set(state, variable, value)
+            for other, same in self._view.partners.get(variable, {}).items():
+                if same and other not in sharper and alike(variable, other):
+                    self._set(state, other, value)
+        return self._unrelated(state, frozenset())
+
+    def _after_writes(self, state: Environment, written: frozenset[Variable]) -> Environment:
+        return self._unrelated(without(state, written), written)
+
+    def _unrelated(
+        self, state: Environment, written: Set[Variable], within: Set[Variable] | None = None
+    ) -> Environment:
+        """Without the values that mention a written variable, or one that is not `within` sight."""
+        if (mentions := self._mentions) is None:
+            return state
+        within = self._view.followed if within is None else within
+        return {
+            variable: value
+            for variable, value in state.items()
+            if value == self._top
+            or all(other in within and other not in written for other in mentions(value))
+        }
 
     def _set(self, state: Environment, variable: Variable, value: Any) -> None:
         if value == self._bottom:
@@ -81,7 +120,9 @@ class ForwardEnvironments(Environments):
         self._set(state, variable, self._meet(state.get(variable, self._bottom), value))
 
     def _defined(self, step: Transition) -> frozenset[Variable]:
-        return self._view.reached(effect.defined for effect in step.effects)
+        if step not in self._written:
+            self._written[step] = self._view.reached(effect.defined for effect in step.effects)
+        return self._written[step]
 
     def enter(self, step: Transition, state: Environment) -> Environment:
         link = step.link
@@ -95,13 +136,23 @@ class ForwardEnvironments(Environments):
         for assignment, flow in self._copies(step, link):
             (formal,) = assignment.defines
             self._set(entered, formal, flow(self._reader(state)).get(formal, self._bottom))
-        return entered
+        # In a recursive call, the callee's own variables are not those that the caller means.
+        return (
+            self._unrelated(entered, frozenset(), link.callee.outer) if self._mentions else entered
+        )
 
     def leave(self, step: Transition, state: Environment, result: Environment) -> Environment:
-        assert step.link is not None
-        defined = self._defined(step)
-        state = without(state, defined)
-        for actual, name in step.link.names(defined):
-            if name in result and name.aggregate == actual.aggregate:
+        link, defined = step.link, self._defined(step)
+        assert link is not None
+        if step not in self._returning:
+            names = link.names(defined)
+            self._returning[step] = [
+                pair for pair in names if pair[0].aggregate == pair[1].aggregate
+            ]
+        state = self._after_writes(state, defined)
+        if self._mentions:
+            result = self._unrelated(result, frozenset(), link.callee.outer & self._view.followed)
+        for actual, name in self._returning[step]:
+            if name in result:
                 state[actual] = result[name]
         return state

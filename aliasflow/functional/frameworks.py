@@ -16,9 +16,22 @@ from aliasflow.cfg.diagnostics import unknown_name
 Value = TypeVar("Value", bound=Hashable)
 Direction: TypeAlias = Literal["forward", "backward"]
 Statement: TypeAlias = Assign | Branch | Primitive
+Refinement: TypeAlias = Callable[
+    [Expression, bool, Callable[[Variable], Value]], Mapping[Variable, Value] | None
+]
 
 # Repeated squaring would fill the memory, so even unbounded integers are unknown past this width.
 WIDEST_INTEGER = 4096
+
+
+class ArgumentCopy(Assign):
+    """`formal = argument`, as a flow function sees it. It has the call's label and instruction.
+
+    >>> ArgumentCopy("call", (), Variable("formal"), 1).value
+    1
+    """
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +45,9 @@ class Lattice(Generic[Value]):
     top: Value
     bottom: Value
     meet: Callable[[Value, Value], Value]
+    widen: Callable[[Value, Value], Value] | None = None
+    """For a lattice of great height: given an old value and a lower one, a value at or below that,
+    by which any descent soon ends. Only a `Framework` uses it."""
 
     @property
     def is_set(self) -> bool:
@@ -51,10 +67,10 @@ FLAT: Lattice[Any] = Lattice(top=..., bottom=None, meet=_agreed)
 class Framework(Generic[Value]):
     """An analysis with any monotone flow functions. It is solved by enumeration.
 
-    `flow(block, value_of)` is asked of assignments, tests and primitives, and of a made-up
-    `formal = argument` for each argument that is copied. Forward, it has the values before the
-    block, and returns those of the variables that the block defines. Backward, it has the values
-    after it, and returns what it demands of the variables that it uses. The rest are `bottom`.
+    Forward, `flow(block, value_of)` has the values before a block that writes something, and
+    returns those of the variables in its `defines` and `may_define`. Backward, it has the values
+    after a block that reads something, and returns what that demands of its `uses`. The rest of
+    those are `bottom`. It never sees a call, but only an `ArgumentCopy` for each copied argument.
 
     >>> from aliasflow import parse
     >>> from aliasflow.functional import solve
@@ -70,11 +86,24 @@ class Framework(Generic[Value]):
     flow: Callable[[Statement, Callable[[Variable], Value]], Mapping[Variable, Value]]
     decide: Callable[[Expression, Callable[[Variable], Value]], int | None] | None = None
     """Forward, the outcome of a test, or None if it is open. Only that edge is then followed."""
+    refine: Refinement[Value] | None = None
+    """Forward, `refine(test, outcome, value_of)` gives the sharper values of some variables on one
+    edge of a test, or None if that edge cannot be taken."""
+    mentions: Callable[[Value], Iterable[Variable]] | None = None
+    """Forward, the other variables that a value speaks of, as "a copy of x" does. The value falls
+    to `bottom` when any of them may be written, under any name, or goes out of scope."""
 
     def __post_init__(self) -> None:
         _check(self.direction)
         if self.decide is not None and self.direction == "backward":
             raise InputError("only a forward analysis can decide a test")
+        if (self.refine or self.mentions) and self.direction == "backward":
+            raise InputError("only a forward analysis can refine values or relate variables")
+
+    @property
+    def splits_tests(self) -> bool:
+        """Whether the two edges of a test may carry different facts."""
+        return self.decide is not None or self.refine is not None
 
 
 class Pef(NamedTuple):

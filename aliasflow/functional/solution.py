@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from itertools import islice
 from typing import Any, Literal, TypeAlias, get_args
+from warnings import warn
 
 from aliasflow.cfg import ENTRY, RETURN, Block, Exit, InputError, Label, Notice, Procedure, Program
 from aliasflow.cfg.diagnostics import unknown_name
@@ -13,7 +15,7 @@ from aliasflow.functional.backward import BackwardEnvironments
 from aliasflow.functional.bit_vectors import BitVectors
 from aliasflow.functional.closed_form import ClosedForm
 from aliasflow.functional.enumeration import CONTEXT_BUDGET, Enumeration
-from aliasflow.functional.environments import values_of
+from aliasflow.functional.environments import checked, values_of
 from aliasflow.functional.fact_index import fact_indexes
 from aliasflow.functional.facts import FactMap, FactSet, Names
 from aliasflow.functional.forward import ForwardEnvironments
@@ -78,28 +80,40 @@ def solve(
     network = Network(
         flow,
         backward=framework.direction == "backward",
-        splits_tests=isinstance(framework, Framework) and framework.decide is not None,
+        splits_tests=isinstance(framework, Framework) and framework.splits_tests,
         aliasing=aliasing,
         calls=calls,
         all_variables=all_variables,
     )
-    transfers = transfers_for(network, framework)
+    mistakes: dict[Notice, None] = {}
+    transfers = transfers_for(
+        network, framework, None if isinstance(analysis, str) else mistakes.setdefault
+    )
     if method == "closed-form":
         closed = ClosedForm(network, transfers)
         closed.run()
-        return Solution(network, framework, method, closed.values, network.warnings)
-    tables = Enumeration(network, transfers, budget)
-    tables.run()
-    warnings = (*network.warnings, *tables.warnings.values())
-    return Solution(network, framework, method, tables.values, warnings)
+        values, warnings = closed.values, network.warnings
+    else:
+        widens = isinstance(framework, Framework) and framework.lattice.widen is not None
+        tables = Enumeration(network, transfers, budget, widens=widens)
+        tables.run()
+        values, warnings = tables.values, (*network.warnings, *tables.warnings.values())
+    # A mistake in the user's own code must be heard even by one who never reads `warnings`.
+    for mistake in islice(mistakes, 1):
+        warn(str(mistake), RuntimeWarning, stacklevel=2)
+    return Solution(network, framework, method, values, (*warnings, *mistakes))
 
 
-def transfers_for(network: Network, framework: AnyFramework) -> dict[View, Transfer[Any]]:
-    """A framework's flow functions in each view."""
+def transfers_for(
+    network: Network, framework: AnyFramework, report: Callable[[Notice], object] | None = None
+) -> dict[View, Transfer[Any]]:
+    """A framework's flow functions in each view. Their mistakes go to `report`."""
     if isinstance(framework, BitVectorFramework):
         facts = fact_indexes(network, framework)
         return {view: BitVectors(view, framework, facts) for view in network.routes}
     values = values_of(framework)
+    if report is not None:
+        values = checked(values, report, backward=network.backward)
     return {
         view: (BackwardEnvironments if network.backward else ForwardEnvironments)(view, values)
         for view in network.routes
@@ -126,7 +140,7 @@ class Solution:
         self.program = program = network.program
         self.method = method
         self.warnings = warnings
-        """Where facts were given up to stay within a limit."""
+        """Where facts were given up to stay within a limit, or a flow function's were ignored."""
 
         @lru_cache(_REMEMBERED)
         def facts_of(procedure: Procedure) -> ProcedureFacts:
@@ -211,4 +225,6 @@ class ProcedureFacts:
         facts = transfer.facts(state)
         if isinstance(framework, BitVectorFramework):
             return FactSet(facts, self._names, None if framework.must else transfer.follows)
-        return (FactSet if framework.lattice.is_set else FactMap)(facts, self._names)
+        if framework.lattice.is_set:
+            return FactSet(facts, self._names)
+        return FactMap(facts, self._names, framework.lattice.bottom)

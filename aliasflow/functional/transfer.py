@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import reduce
 from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from aliasflow.cfg import Expression
@@ -11,6 +12,7 @@ from aliasflow.functional.routes import Route, Transition
 State = TypeVar("State")
 Callee: TypeAlias = Callable[[Transition, State], State | None]
 """For a linked step and the state that reaches it, the state at the far end of the callee."""
+_NARROWING_SWEEPS = 2
 
 
 class Transfer(Protocol[State]):
@@ -51,6 +53,9 @@ class Transfer(Protocol[State]):
         """What tells one value from another."""
 
     def widen(self, old: State, new: State) -> State:
+        """A value at or below the meet, by the lattice's own widening."""
+
+    def give_up(self, old: State, new: State) -> State:
         """A value with ⊥ wherever two differ."""
 
     def facts(self, value: State) -> Mapping[Expression, Any]:
@@ -70,25 +75,31 @@ def along(
     """The state at the start of a chain, and after each step for as long as any is known."""
     yield state
     for step in chain:
-        if step.link is None:
-            beyond = transfer.across(step, state)
-        elif (result := callee(step, state)) is not None:
-            beyond = transfer.leave(step, state, result)
-        else:
-            # A callee with no summary yet is φ_⊤. Forward, having no state at all stands for that.
-            beyond = transfer.top() if backward else None
-        if beyond is None:
+        if (beyond := _past(transfer, step, state, callee, backward)) is None:
             return
         yield (state := beyond)
+
+
+def _past(
+    transfer: Transfer[State], step: Transition, state: State, callee: Callee[State], backward: bool
+) -> State | None:
+    if step.link is None:
+        return transfer.across(step, state)
+    if (result := callee(step, state)) is not None:
+        return transfer.leave(step, state, result)
+    # A callee with no summary yet is φ_⊤. Forward, having no state at all stands for that.
+    return transfer.top() if backward else None
 
 
 def onward(
     transfer: Transfer[State], route: Route, chain: int, state: State, callee: Callee[State]
 ) -> list[tuple[int, State]]:
     """What flows from one chain to those that follow it."""
-    steps = route.chains[chain]
-    states = list(along(transfer, steps, state, callee, route.backward))
-    return [(to, states[-1]) for to in route.following[chain]] if len(states) > len(steps) else []
+    for step in route.chains[chain]:
+        if (beyond := _past(transfer, step, state, callee, route.backward)) is None:
+            return []
+        state = beyond
+    return [(to, state) for to in route.following[chain]]
 
 
 def seeds(transfer: Transfer[State], route: Route, start: str, state: State) -> dict[int, State]:
@@ -104,6 +115,26 @@ class SolvedView(NamedTuple):
     route: Route
     states: Mapping[int, Any]
     callee: Callee[Any]
+
+
+def narrowed(solved: SolvedView) -> SolvedView:
+    """Win back what widening overshot. Each sweep from a safe solution gives another."""
+    transfer, route, _, callee = solved
+    arriving: dict[int, dict[int, Any]] = {chain: {} for chain in range(len(route.chains))}
+    states = dict(solved.states)
+    for sweep in range(_NARROWING_SWEEPS + 1):
+        for chain, sources in arriving.items():
+            # The first sweep only finds what each edge carries.
+            if sweep and chain not in route.starts.values():
+                states.pop(chain, None)
+                if sources:
+                    states[chain] = reduce(transfer.meet, sources.values())
+            for to in route.following[chain]:
+                arriving[to].pop(chain, None)
+            if chain in states:
+                for to, state in onward(transfer, route, chain, states[chain], callee):
+                    arriving[to][chain] = state
+    return solved._replace(states=states)
 
 
 class Points(NamedTuple):

@@ -152,8 +152,19 @@ FLOW = {
           call copy(b, d)         # faint: a, b, d
           use c
         end
-        proc copy(value n, r)
+        proc copy(n, r)
           r = n + 1
+        end""",
+    "a value that is passed or returned is read, even if it is then ignored": """
+        proc main()
+          local a, b, c
+          def a, b                # faint: c
+          call ignore(a, b + 1, c)
+        end
+        proc ignore(value n, m, result r)
+          local t
+          t = 1                   # faint: n, m, r
+          r = t
         end""",
     "a divisor is not faint": """
         proc main()

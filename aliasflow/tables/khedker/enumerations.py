@@ -32,7 +32,7 @@ def _visits(program: Program) -> dict[str, list[_Contexts]]:
     """For each visit of the work list to a procedure, the values at each place in each context."""
     network = Network(analyze(program), backward=False)
     transfers = transfers_for(network, ready_framework("constants", program))
-    tables = Enumeration(network, transfers, CONTEXT_BUDGET)
+    tables = Enumeration(network, transfers, CONTEXT_BUDGET, as_printed=True)
     visits: dict[str, list[_Contexts]] = {name: [] for name in program.procedures}
 
     def observe(name: str) -> None:
