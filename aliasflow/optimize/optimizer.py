@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Container
+from dataclasses import replace
 from itertools import cycle, islice
-from textwrap import shorten
 
-from aliasflow.cfg import Notice, Position, Program, Substitution
+from aliasflow.cfg import Notice, Program, Substitution, gc_paused
 from aliasflow.fixpoint import closure
 from aliasflow.frontends.flow import statement_text
 from aliasflow.functional import Solution, solve
+from aliasflow.optimize.changes import Change, Optimized
 from aliasflow.optimize.constants import fold_constants
 from aliasflow.optimize.dead_code import remove_dead_code
 from aliasflow.optimize.editing import Edit, Solver, apply_edits, with_plain_labels, with_procedures
-from aliasflow.optimize.tailoring import Version, clone, merge
+from aliasflow.optimize.tailoring import budget_for, clone, clones_made, merge
+from aliasflow.reach import Analysis, analyze
 
-# Each pass solves the whole program again, and a chain of tests could ask for one for each link.
+# Each change may enable another, and a chain of tests could ask for a pass for each link.
 PASS_LIMIT = 12
-# A call that passes many pieces of one array has a term for each pair of them.
-_CONDITION_WIDTH = 160
 
 _MESSAGES = {
     "folded": "folded `{old}` to `{new}`",
@@ -31,36 +30,29 @@ _MESSAGES = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class Change:
-    """Something that was done to a `procedure` of the result, at a `position` of the input.
+class _Analyses:
+    """Keeps one analysis up to date as the program is edited, and notes the warnings."""
 
-    >>> from aliasflow.frontends import parse
-    >>> (change,) = optimize(parse("global g\\nproc main()\\n  g = 1\\nend")).changes
-    >>> change.kind, change.position.line, change.message
-    ('dead', 3, 'removed `g = 1`, whose value is never needed')
-    """
+    def __init__(self, solver: Solver) -> None:
+        self.warnings: dict[Notice, None] = {}
+        self._solver = solver
+        self._latest: Analysis | None = None
 
-    kind: str
-    """`folded`, `decided`, `redundant`, `unreachable`, `dead`, `empty` or `cloned`."""
-    procedure: str
-    position: Position
-    message: str
+    def of(self, program: Program) -> Analysis:
+        if self._latest is None:
+            self._latest = analyze(program)
+        elif self._latest.program.procedures != program.procedures:
+            self._latest = self._latest.updated(program)
+        return self._latest
 
-
-@dataclass(frozen=True, slots=True)
-class Optimized:
-    """An optimized program, and its changes in the order in which they were made.
-
-    >>> from aliasflow.frontends import parse
-    >>> optimize(parse("global g\\nproc main()\\n  use g\\nend")).changes
-    ()
-    """
-
-    program: Program
-    changes: tuple[Change, ...]
-    warnings: tuple[Notice, ...]
-    """Where an analysis ran past its budget, and so may have found less."""
+    def solve(self, program: Program, analysis: str) -> Solution:
+        # Another solver was promised a program.
+        if self._solver is solve:
+            solution = solve(self.of(program), analysis)
+        else:
+            solution = self._solver(program, analysis)
+        self.warnings.update(dict.fromkeys(solution.warnings))
+        return solution
 
 
 def optimize(program: Program, *, budget: int | None = None, solver: Solver = solve) -> Optimized:
@@ -80,45 +72,40 @@ def optimize(program: Program, *, budget: int | None = None, solver: Solver = so
       use b
     end
     """
-    warnings: dict[Notice, None] = {}
-
-    def noting_warnings(program: Program, analysis: str) -> Solution:
-        solution = solver(program, analysis)
-        warnings.update(dict.fromkeys(solution.warnings))
-        return solution
-
-    if budget is None:
-        budget = 2 * sum(len(procedure.blocks) for procedure in program)
+    analyses, budget = _Analyses(solver), budget_for(program, budget)
     entries = _unmarked_entries(program)
-    result, edits = _simplified(_published(program, entries, True), noting_warnings)
-    changes = [_described(result, edit) for edit in edits]
+    result, edits = _simplified(_published(program, entries, True), analyses.solve)
+    changes, warnings = [_described(result, edit) for edit in edits], tuple(analyses.warnings)
     if budget > 0:
-        result, more = _tailored(result, budget, solver)
-        changes += more
+        result, more, cut_short = _tailored(result, budget, analyses)
+        changes, warnings = changes + more, warnings + cut_short
     result = with_procedures(result, map(with_plain_labels, _published(result, entries, False)))
-    return Optimized(result, tuple(changes), tuple(warnings))
+    return Optimized(result, tuple(changes), warnings)
 
 
 def _simplified(program: Program, solver: Solver) -> tuple[Program, list[Edit]]:
     made: list[Edit] = []
-    passes = islice(cycle([fold_constants, remove_dead_code]), PASS_LIMIT)
-    idle = 0
-    for each_pass in passes:
-        edits = list(each_pass(_running(program), solver))
-        idle = 0 if edits else idle + 1
-        if idle == 2:
-            break
+    passes = [fold_constants, remove_dead_code]
+    due = set(passes)
+    for each_pass in filter(due.__contains__, islice(cycle(passes), PASS_LIMIT)):
+        with gc_paused():
+            edits = list(each_pass(_running(program), solver))
+        due.remove(each_pass)
         if edits:
             program = apply_edits(program, edits)
             made += edits
+            # Removing a test or a call that does nothing changes no value anywhere.
+            due.update(passes if any(edit.kind != "empty" for edit in edits) else passes[1:])
     return program, made
 
 
-def _tailored(program: Program, budget: int, solver: Solver) -> tuple[Program, list[Change]]:
-    cloned, versions = clone(program, _running(program), budget)
+def _tailored(
+    program: Program, budget: int, analyses: _Analyses
+) -> tuple[Program, list[Change], tuple[Notice, ...]]:
+    cloned, versions, cut_short = clone(program, analyses.of(_running(program)), budget)
     if len(cloned) == len(program):
-        return program, []
-    cloned, edits = _simplified(cloned, solver)
+        return program, [], cut_short
+    cloned, edits = _simplified(cloned, analyses.solve)
     running = _running(cloned)
     names = merge(cloned, versions, running)
     # Of the versions that end with one name, the first stays. What no longer runs stays as it was.
@@ -126,12 +113,12 @@ def _tailored(program: Program, budget: int, solver: Solver) -> tuple[Program, l
     final, renaming = {**program.procedures, **staying}, Substitution(procedures=names)
     order = [name for name in cloned.procedures if name in final]
     result = with_procedures(program, (renaming.procedure(final[name]) for name in order))
-    changes = list(_clones(result, versions, names))
+    changes = list(clones_made(result, versions, names))
     for kind, name, old, new in edits:
         if (kept := staying.get(names.get(name, name))) and kept.name == name:
             edit = Edit(kind, names.get(name, name), renaming.block(old), renaming.block(new))
             changes.append(_described(result, edit))
-    return result, changes
+    return result, changes, cut_short
 
 
 def _running(program: Program) -> Program:
@@ -166,20 +153,7 @@ def _published(program: Program, names: Container[str], public: bool) -> Program
     )
 
 
-def _clones(
-    program: Program, versions: Sequence[Version], names: Mapping[str, str]
-) -> Iterator[Change]:
-    conditions: dict[tuple[str, str], list[str]] = {}
-    for name, original, condition in versions:
-        if names.get(name, original) != original:
-            conditions.setdefault((names[name], original), []).append(str(condition))
-    for (name, original), found in conditions.items():
-        under = shorten(", or ".join(found), _CONDITION_WIDTH, placeholder=" ...")
-        message = f"cloned from {original} for the calls under {under}"
-        yield Change("cloned", name, program[name].position, message)
-
-
 def _described(program: Program, edit: Edit) -> Change:
     old, new = (statement_text(program, program[edit.procedure], at) for at in edit[2:])
     message = _MESSAGES[edit.kind].format(old=old, new=new)
-    return Change(edit.kind, edit.procedure, edit.old.position, message)
+    return Change(edit.kind, edit.procedure, edit.old.position, message, edit.old.label)

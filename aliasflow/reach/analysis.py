@@ -97,7 +97,16 @@ class Analysis:
 
         That procedure is solved again, and each other for which something may have changed.
         """
-        engine, solved_again = updated(self.engine, self.program.replace(procedure))
+        return self.updated(self.program.replace(procedure))
+
+    def updated(self, program: Program) -> Analysis:
+        """The same for a program with any procedures edited, added or removed, as by `apply_edits`.
+
+        A procedure counts as unchanged if it is the same object. If the globals differ, none does.
+        """
+        if (program.globals, program.overlaps) != (self.program.globals, self.program.overlaps):
+            return Analysis(Engine(program, self.engine.options), tuple(program.procedures))
+        engine, solved_again = updated(self.engine, program)
         return Analysis(engine, tuple(solved_again))
 
     def callers(self, *, unknown_callers: bool) -> AliasPropagation:

@@ -12,13 +12,15 @@ def updated(old: Engine, program: Program) -> tuple[Engine, list[str]]:
     """An engine for the new program, and the procedures whose results had to be discarded."""
     engine = Engine(program, old.options, old.store.copy())
     graph = program.call_graph
+    for name in old.program.procedures.keys() - program.procedures.keys():
+        engine.store.discard(name)
     queued = {graph.rank[name] for name in _edited(old.program, program)}
     if old.options.recursion == "pessimistic" and graph is not old.program.call_graph:
         # Which calls are assumed depends on the order within each cycle.
         queued.update(rank for rank, cycle in enumerate(graph.components) if cycle.recursive)
     discarded: list[str] = []
     users: dict[str, list[str]] = {}
-    for user, callees in old.store.entered.items():
+    for user, callees in engine.store.entered.items():
         for callee in callees:
             users.setdefault(callee, []).append(user)
 
@@ -39,6 +41,8 @@ def _edited(old: Program, new: Program) -> set[str]:
     """The procedures whose text changed, or whose hosts or calls may now mean something else."""
     before = old.procedures
     edited = {name for name, one in new.procedures.items() if before.get(name) is not one}
+    for gone in before.keys() - new.procedures.keys():
+        edited.update(filter(new.__contains__, old.call_graph.callers(gone)))
     nested = [one.name for one in new if one.parent and one.name not in edited]
     edited.update(name for name in nested if _from_hosts(old, name) != _from_hosts(new, name))
     if old.procedure_values is not new.procedure_values or new.procedure_values.has_closures:
