@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, astuple
+from itertools import groupby
 from textwrap import wrap
 
-from aliasflow.cfg import Notice, Procedure, Scope, Variable
-from aliasflow.effects import METHODS, SideEffect, SideEffects
+from aliasflow.cfg import Notice, Procedure, Program, Scope, Variable
+from aliasflow.effects import METHODS, Disagreement, SideEffect, SideEffects
 from aliasflow.effects.comparison import Score
 from aliasflow.report.queries import Json, place_json
 from aliasflow.report.text import counted, heading, printable, styled, table
@@ -13,6 +14,7 @@ from aliasflow.report.text import counted, heading, printable, styled, table
 _WIDTH = 100
 # PRE is most of the variables, so where it is long its complement is shown.
 _LONGEST_PRE = 8
+_RELATIONS = {"mod": "MOD", "use": "USE", "must_define": "not PRE"}
 
 
 def unsafe_notices(effects: SideEffects) -> Iterator[Notice]:
@@ -86,6 +88,49 @@ def methods_text() -> list[str]:
     """Each method, with what it computes."""
     rows = [(method.name, method.description) for method in METHODS.values()]
     return table(["method", "computes"], rows, indent=0)
+
+
+def differences_json(program: Program, differences: Iterable[Disagreement]) -> list[Json]:
+    """The variables on which two methods disagree."""
+    return [
+        {
+            "procedure": found.procedure.name,
+            "call": found.call and str(found.call.label),
+            **place_json((found.call or found.procedure).position),
+            "set": found.relation,
+            "only_first": _names(program, found.procedure, found.only_first),
+            "only_second": _names(program, found.procedure, found.only_second),
+        }
+        for found in differences
+    ]
+
+
+def differences_text(
+    program: Program, methods: Sequence[str], differences: Sequence[Disagreement]
+) -> Iterator[str]:
+    """The variables on which two methods disagree, under each procedure or call."""
+    if not differences:
+        yield f"{' and '.join(methods)} agree on every variable."
+    for (procedure, call), group in groupby(differences, lambda at: (at.procedure, at.call)):
+        title = procedure.name
+        if call is not None:
+            title += f", {call.label}: call of {' or '.join(program.callees(call))}"
+        yield heading(title, (call or procedure).position)
+        for found in group:
+            for method, only in zip(methods, (found.only_first, found.only_second), strict=True):
+                start = f"  {_RELATIONS[found.relation]} only by {method}: "
+                yield from wrap(
+                    printable(", ".join(_names(program, procedure, only))),
+                    _WIDTH,
+                    initial_indent=start,
+                    subsequent_indent="    ",
+                    break_long_words=False,
+                    break_on_hyphens=False,
+                )
+
+
+def _names(program: Program, procedure: Procedure, variables: Iterable[Variable]) -> list[str]:
+    return list(map(program.scope(procedure).name_of, variables))
 
 
 def scores_json(scores: Sequence[Score]) -> Json:

@@ -84,3 +84,30 @@ def test_check_finds_the_transfer_from_an_account_to_itself():
     result = aliasflow("check", ACCOUNTS, "--format", "json")
     found = [(at["rule"], at["line"]) for at in json.loads(result.stdout)["findings"]]
     assert found == [("alias-hazard", 30)]
+
+
+def test_differences_are_those_between_the_two_methods_own_answers():
+    def sets(method):
+        result = aliasflow("effects", ACCOUNTS, "--method", method, "--calls", "--format", "json")
+        return {
+            (procedure["name"], entry.get("label"), name, variable)
+            for procedure in json.loads(result.stdout)["procedures"]
+            for entry in (procedure, *procedure["calls"])
+            for name in ("mod", "use", "must_define")
+            for variable in entry[name]
+        }
+
+    methods = ["--method", "barth-1", "--method", "lomet-exact"]
+    options = ["--compare", "--differences", "--calls", "--format", "json"]
+    listed = json.loads(aliasflow("effects", ACCOUNTS, *methods, *options).stdout)["differences"]
+    first, second = (
+        {(at["procedure"], at["call"], at["set"], name) for at in listed for name in at[side]}
+        for side in ("only_first", "only_second")
+    )
+    assert first == sets("barth-1") - sets("lomet-exact") != set()
+    assert second == sets("lomet-exact") - sets("barth-1") != set()
+
+
+def test_differences_need_two_methods():
+    result = aliasflow("effects", ACCOUNTS, "--compare", "--differences")
+    assert result.exit_code == 2 and "needs --compare and two methods" in result.output

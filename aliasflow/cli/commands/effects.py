@@ -62,6 +62,11 @@ def _list_methods(context: click.Context, option: click.Parameter, wanted: bool)
 )
 @click.option("--calls", is_flag=True, help="Also show each call, in its caller's names.")
 @click.option("--compare", is_flag=True, help="Count each method's pairs, and time it.")
+@click.option(
+    "--differences",
+    is_flag=True,
+    help="With --compare and two methods, also list the variables on which they disagree.",
+)
 @procedures_option
 @format_option()
 @source_options
@@ -70,6 +75,7 @@ def effects(
     methods: tuple[str, ...],
     calls: bool,
     compare: bool,
+    differences: bool,
     names: tuple[str, ...],
     output_format: str,
 ) -> None:
@@ -82,8 +88,10 @@ def effects(
     from aliasflow.report.effects import effects_json, effects_text, unsafe_notices
 
     procedures = chosen_procedures(program, names)
+    if differences and not (compare and len(methods) == 2):
+        raise click.UsageError("--differences needs --compare and two methods")
     if compare:
-        _compare(program, methods, procedures, output_format)
+        _compare(program, methods, procedures, output_format, differences, calls)
         return
     if len(methods) > 1:
         raise click.UsageError("several methods need --compare")
@@ -96,11 +104,21 @@ def effects(
 
 
 def _compare(
-    program: Program, methods: Sequence[str], procedures: list[Procedure], output_format: str
+    program: Program,
+    methods: Sequence[str],
+    procedures: list[Procedure],
+    output_format: str,
+    lists_differences: bool,
+    calls: bool,
 ) -> None:
-    from aliasflow.effects import METHODS
+    from aliasflow.effects import METHODS, differences, side_effects
     from aliasflow.effects.comparison import compare
-    from aliasflow.report.effects import scores_json, scores_text
+    from aliasflow.report.effects import (
+        differences_json,
+        differences_text,
+        scores_json,
+        scores_text,
+    )
 
     methods, scores = methods or list(METHODS), []
     with progress("comparing") as on_progress:
@@ -108,7 +126,13 @@ def _compare(
             scores.append(score)
             if on_progress is not None:
                 on_progress(len(scores), len(methods))
+    document, lines = scores_json(scores), list(scores_text(scores, procedures))
+    if lists_differences:
+        first, second = (side_effects(program, method) for method in methods)
+        found = list(differences(first, second, procedures, calls=calls))
+        document["differences"] = differences_json(program, found)
+        lines += ["", *differences_text(program, methods, found)]
     if output_format == "json":
-        write_json(scores_json(scores))
+        write_json(document)
     else:
-        write_lines(scores_text(scores, procedures))
+        write_lines(lines)
