@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from pathlib import PurePath
 
 from aliasflow.cfg.blocks import RETURN, STOP, Block, Call, Exit, Label, all_targets, default_label
@@ -107,11 +108,15 @@ class Procedure(Displayed):
         return places_named(self.blocks)
 
     @cached_property
+    def ends(self) -> tuple[Exit, ...]:
+        """The targets that leave it, `STOP` among them, in the order of their first mention."""
+        targets = chain.from_iterable(map(all_targets, self.blocks))
+        return tuple({target: None for target in targets if isinstance(target, Exit)})
+
+    @cached_property
     def exits(self) -> tuple[str, ...]:
         """`"return"`, and the named exits that its blocks mention."""
-        targets = (target for block in self.blocks for target in all_targets(block))
-        named = [target.name for target in targets if isinstance(target, Exit) and target != STOP]
-        return tuple(dict.fromkeys([RETURN.name, *named]))
+        return tuple(dict.fromkeys([RETURN.name, *(at.name for at in self.ends if at != STOP)]))
 
     def locate(self, place: object) -> range:
         """The indices of the blocks that make up the statement at a place.

@@ -19,6 +19,7 @@ from aliasflow.cfg.expressions import (
     ProcedureValue,
     base_of,
     leaves_of,
+    subexpressions,
 )
 from aliasflow.cfg.procedure import Procedure
 from aliasflow.cfg.variables import Variable
@@ -47,10 +48,17 @@ def takes_procedures(procedure: Procedure) -> bool:
 def _moves_values(block: Assign | Call | Primitive) -> bool:
     if isinstance(block, Call):
         return block.through is not None or any(map(_sources, block.arguments))
-    if isinstance(block, Assign) and _sources(block.value):
-        return True
+    if isinstance(block, Assign):
+        return base_of(block.destination).holds_procedure or _assigns_values(block)
     written = block.defines + block.may_define
     return bool(written) and any(variable.holds_procedure for variable in block.uses + written)
+
+
+def _assigns_values(block: Assign) -> bool:
+    for variable in block.uses:
+        if variable.holds_procedure:
+            return True
+    return ProcedureValue in map(type, subexpressions([block.value]))
 
 
 def _sources(expression: Expression | None) -> list[Variable | ProcedureValue]:

@@ -45,6 +45,7 @@ class BitVectors:
         self._none, self._all = zeros(len(universe.bit)), ones(len(universe.bit))
         self._empty, self._full = GenKill(self._none, self._all), GenKill(self._all, self._all)
         self._functions: dict[Transition, GenKill] = {}
+        self._writes: dict[Hashable, GenKill] = {}
         self._calls: dict[Transition, _Call] = {}
         self._synonyms = cache(self._find_synonyms)
         self._join = GenKill.union if self._must else GenKill.intersection
@@ -85,7 +86,7 @@ class BitVectors:
     def across(self, step: Transition, state: GenKill) -> GenKill:
         if step not in self._functions:
             self._functions[step] = self._function(step)
-        return self._functions[step].after(self._reaching(step, state))
+        return self._functions[step].after(self._reaching(step, state) if step.stops else state)
 
     def _reaching(self, step: Transition, state: GenKill) -> GenKill:
         """Nothing is evaluated after the program has stopped."""
@@ -96,10 +97,11 @@ class BitVectors:
         reading = self._reading(evaluated(block))
         if isinstance(block, Call):
             writing = self._bound(step)
-        elif not block.defines and not block.may_define:
-            return reading
+        elif (written := (block.defines, block.may_define)) in self._writes:
+            writing = self._writes[written]
         else:
             writing = self._writing([block.defines + block.may_define], [block.defines])
+            self._writes[written] = writing
         # A block's uses come before its definitions.
         return reading.after(writing) if self._backward else writing.after(reading)
 

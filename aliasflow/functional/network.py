@@ -17,13 +17,12 @@ from aliasflow.cfg import (
     Program,
     Variable,
 )
-from aliasflow.cfg.blocks import all_targets
 from aliasflow.cfg.expressions import subexpressions, subscripts_of
 from aliasflow.conditions import Aliasing
 from aliasflow.conditions.binding import Binding
 from aliasflow.dataflow import CallContext
 from aliasflow.dataflow.effects import Effect
-from aliasflow.dataflow.flow_graph import ANYWHERE
+from aliasflow.dataflow.flow_graph import ANYWHERE, FlowGraph
 from aliasflow.fixpoint import closure
 from aliasflow.functional.routes import Link, Route, Transition, route_of
 from aliasflow.functional.tracking import named_variables, visible_variables
@@ -99,13 +98,13 @@ class Network:
                 self._enter_blind(procedure.name, unknown=is_open)
         for view in self._pending:
             graph = self._engine.graph(view.procedure.name)
-            self.routes[view] = route_of(graph, partial(self._steps, view), backward)
+            self.routes[view] = route_of(graph, partial(self._steps, view, graph), backward)
 
     def _stoppers(self) -> Iterator[str]:
         program = self.program
         for procedure in program:
             called = (name for call in procedure.calls for name in program.callees(call))
-            stops = any(STOP in all_targets(block) for block in procedure.blocks)
+            stops = STOP in procedure.ends
             if stops or not all(map(program.__contains__, called)):
                 yield procedure.name
 
@@ -145,11 +144,12 @@ class Network:
         callers = self._analysis.callers(unknown_callers=True)
         return self._tailored(name, callers.at_call(caller.aliasing, call, name))
 
-    def _steps(self, view: View, index: int) -> list[Transition]:
-        graph, block = self._engine.graph(view.procedure.name), view.procedure.blocks[index]
+    def _steps(self, view: View, graph: FlowGraph, index: int) -> list[Transition]:
+        block = view.procedure.blocks[index]
         if isinstance(block, Call):
             return self._call_steps(view, index, block)
-        successors, stops = graph.arcs[graph.leaving[index][0]].successors, STOP in block.targets
+        successors = graph.arcs[graph.leaving[index][0]].successors
+        stops = STOP in view.procedure.ends and STOP in block.targets
         if not (self._splits_tests and isinstance(block, Branch)):
             return [Transition(index, block, successors, stops)]
         steps = []

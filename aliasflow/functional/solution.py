@@ -10,6 +10,7 @@ from warnings import warn
 
 from aliasflow.cfg import ENTRY, RETURN, Block, Exit, InputError, Label, Notice, Procedure, Program
 from aliasflow.cfg.diagnostics import unknown_name
+from aliasflow.cfg.gc_pause import gc_paused
 from aliasflow.functional.analyses import ready_framework
 from aliasflow.functional.backward import BackwardEnvironments
 from aliasflow.functional.bit_vectors import BitVectors
@@ -33,6 +34,7 @@ Facts: TypeAlias = FactSet | FactMap
 _REMEMBERED = 32
 
 
+@gc_paused()
 def solve(
     program: Program | Analysis,
     analysis: str | AnyFramework,

@@ -37,7 +37,10 @@ def named_variables(source: EffectSource) -> Tracking:
     A global that only a callee with no source can touch is left out, so it costs nothing.
     """
     program, variables, thinned = source.program, {}, []
-    stated = ModRefs(source.mod_refs.closures, source.graph, "stated")
+    stated = source.mod_refs
+    # Only these make the engine assume more than is stated.
+    if program.overlaps or not all(map(program.__contains__, program.call_graph.graph)):
+        stated = ModRefs(source.mod_refs.closures, source.graph, "stated")
     for procedure in program:
         name, scope = procedure.name, program.scope(procedure)
         touched = stated[name].touched.outer

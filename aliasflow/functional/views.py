@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from aliasflow.cfg import Scope, Variable
 from aliasflow.conditions import Aliasing
 from aliasflow.dataflow.call_context import aliases_context
-from aliasflow.dataflow.variable_set import VariableSet, common
+from aliasflow.dataflow.variable_set import NOBODY, VariableSet, common
 
 
 class View:
@@ -66,8 +66,12 @@ class View:
 
     def killed(self, groups: Iterable[VariableSet]) -> frozenset[Variable]:
         """The followed variables that certainly are one of those in some groups."""
-        direct = frozenset[Variable]().union(*map(self._within, filter(None, groups)))
+        direct = NOBODY.union(*map(self._within, filter(None, groups)))
+        if not self._same:
+            return direct
         return direct.union(*map(self._same.__getitem__, common(direct, self._same)))
 
     def _within(self, group: VariableSet) -> frozenset[Variable]:
+        if isinstance(group, tuple):
+            return self.followed.intersection(group)
         return self.followed.intersection(common(group, self.followed))

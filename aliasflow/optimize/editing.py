@@ -105,7 +105,10 @@ def apply_edits(program: Program, edits: Iterable[Edit | Splice]) -> Program:
     for edit in edits:
         by_procedure.setdefault(edit.procedure, []).append(edit)
     edited = {
-        name: _edited(program[name], some) for name, some in by_procedure.items() if name in program
+        name: _edited(program[name], some)
+        for name, some in by_procedure.items()
+        # An `Edit` of a procedure that is not there is passed over.
+        if name in program or any(isinstance(edit, Splice) for edit in some)
     }
     return with_procedures(program, (edited.get(at.name, at) for at in program))
 

@@ -16,6 +16,7 @@ from aliasflow.cfg.building.results import with_results
 from aliasflow.cfg.building.terms import Named, Names, Term, Terms, listed
 from aliasflow.cfg.diagnostics import NOWHERE, InputError, Position
 from aliasflow.cfg.expressions import OPAQUE
+from aliasflow.cfg.gc_pause import gc_paused
 from aliasflow.cfg.procedure import Language, Procedure
 from aliasflow.cfg.program import Program
 from aliasflow.cfg.rewriting import adopt
@@ -121,6 +122,7 @@ class Builder:
         defines = listed(defines) + ([] if result is None else [result])
         stated.block("summary", uses=uses, defines=defines, may_define=may_define, to=to)
 
+    @gc_paused()
     def build(self) -> Program:
         """The program. If it is malformed, `InputError` gives the block and the cause."""
         known = {one.qualified_name for one in self._base.globals} if self._base else set()

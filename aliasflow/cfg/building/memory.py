@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain, combinations
 
-from aliasflow.cfg.blocks import Assign, Block, Primitive, expressions_of
-from aliasflow.cfg.building.points_to import OUTSIDE, PointsTo
+from aliasflow.cfg.blocks import Assign, Block, Primitive, expressions_of, variables_named
+from aliasflow.cfg.building.points_to import OUTSIDE, PointerTargets
 from aliasflow.cfg.diagnostics import InputError, Notice, Position
 from aliasflow.cfg.expressions import Part, subexpressions
 from aliasflow.cfg.procedure import Procedure
@@ -45,12 +45,17 @@ def separated(program: Program) -> Program:
     outside = known.get(MEMORY.qualified_name)
     if outside is None:
         return program
+    memory = set(known.values())
     accesses = {
-        procedure.name: {block.label: list(_indirect(block)) for block in procedure.blocks}
+        procedure.name: {
+            block.label: list(_indirect(block))
+            for block in procedure.blocks
+            if not memory.isdisjoint(variables_named(block))
+        }
         for procedure in program
     }
     parts = [part for own in accesses.values() for some in own.values() for part in some]
-    pointers = PointsTo(program, _is_indirect)
+    pointers = PointerTargets(program, _is_indirect)
     pointers.solve(parts, [one for one in program.globals if not is_memory(one)])
 
     def storage(targets: Iterable[Variable]) -> frozenset[Variable]:
@@ -73,7 +78,7 @@ def separated(program: Program) -> Program:
 
     def moved(procedure: Procedure) -> Procedure:
         own = accesses[procedure.name]
-        blocks = tuple([moving.block(at) if own[at.label] else at for at in procedure.blocks])
+        blocks = tuple([moving.block(at) if at.label in own else at for at in procedure.blocks])
         overlaps = (*_stated(procedure.overlaps), *shared.get(procedure.name, ()))
         is_same = (blocks, overlaps) == (procedure.blocks, procedure.overlaps)
         return procedure if is_same else replace(procedure, blocks=blocks, overlaps=overlaps)

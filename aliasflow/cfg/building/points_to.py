@@ -34,7 +34,7 @@ _Leads = tuple[Variable, Variable]
 """The fact that the first variable may hold a pointer into the second."""
 
 
-class PointsTo:
+class PointerTargets:
     """The targets of each pointer that a program follows. `is_indirect` tells such a part."""
 
     def __init__(self, program: Program, is_indirect: Callable[[Part], bool]) -> None:
