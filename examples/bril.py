@@ -32,10 +32,16 @@ def from_bril(bril):
     for function in bril["functions"]:
         given = [argument["name"] for argument in function.get("args", [])]
         code = without_shadows(function.get("instrs", []), given)
-        assigned = {each["dest"] for each in code if "dest" in each}.difference(given)
+        # Code that never runs may read a variable that nothing assigns.
+        named = {name for each in code for name in (each.get("dest"), *each.get("args", ()))}
         result = "<result>" if "type" in function else None
         procedure = builder.procedure(
-            function["name"], given, assigned, by_value=given, result=result, language=BRIL
+            function["name"],
+            given,
+            named - {None, *given},
+            by_value=given,
+            result=result,
+            language=BRIL,
         )
         labels = {each["label"]: index for index, each in enumerate(code) if "label" in each}
         for index, instruction in enumerate(code):

@@ -53,6 +53,11 @@ def test_the_overwritten_sum_is_unused():
     assert found == [("scale", "add")]
 
 
+def test_code_that_never_runs_may_read_what_nothing_assigns():
+    bril = main_of(effect("print", "a"), effect("ret"), effect("print", "unset"))
+    assert operations(optimized(bril)) == ["print"]
+
+
 def test_an_unknown_effect_is_refused():
     with pytest.raises(InputError, match="'speculate' is not known"):
         from_bril(main_of({"op": "speculate"}))
