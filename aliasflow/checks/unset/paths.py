@@ -4,9 +4,10 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache, partial
 from typing import Any
 
-from aliasflow.cfg import Branch, Expression, Operation, Procedure, Variable, variables_read
+from aliasflow.cfg import RETURN, Branch, Expression, Operation, Procedure, Variable, variables_read
 from aliasflow.checks.explain.traces import access_steps, path_steps, step_at
 from aliasflow.checks.explain.unset import UnsetTrace
+from aliasflow.checks.switches import hangs_on_a_switch
 from aliasflow.checks.unset.error_paths import ErrorPaths
 from aliasflow.checks.unset.subject import Subject
 from aliasflow.dataflow import (
@@ -56,8 +57,11 @@ class UnsetPaths:
         graph, unset = self._search.source.graph(name), self.summaries[name].unset
         procedure = graph.procedure
         for exit_name in unset:
+            # In C, the only other exit is that of an exception or a `longjmp`.
+            is_return = exit_name == RETURN.name or not procedure.language.addresses_bytes
             if (
-                variable in unset[exit_name]
+                is_return
+                and variable in unset[exit_name]
                 and not _is_empty(variable)
                 and (path := self._returns(CallContext(name), variable, exit_name, ordinary))
             ):
@@ -147,7 +151,8 @@ class UnsetPaths:
                     yield _entered(search, context, read)
 
         starts = [first] if search.can_run(outermost, first.block) else []
-        return shortest_path(starts, below, lambda site: site.inner is None)
+        chain = shortest_path(starts, below, lambda site: site.inner is None)
+        return [] if always and hangs_on_a_switch(search, chain) else chain
 
     def _finds_unset(
         self, context: CallContext, subject: Subject, read: UnsetRead, always: bool
