@@ -47,17 +47,14 @@ def main(rounds: int = 100) -> None:
                 assert sums.setdefault(kernel, total) == total, f"{build} changes {kernel}"
                 best = least.setdefault(kernel, {}).setdefault(build, [float("inf")] * 2)
                 best[:] = map(min, best, map(float, times))
-    print(
-        "| Kernel | Attributor | aliasflow | `restrict` | Share of its gain | aliasflow, in place |"
-    )
+    print("| Kernel | Attributor | aliasflow | `restrict` | Share of its gain | In place |")
     print("|---|---|---|---|---|---|")
     for kernel, of in least.items():
         attributor, ours, by_hand = (of[build][0] / of["plain"][0] for build in list(of)[1:])
         share = f"{(1 - ours) / (1 - by_hand):.0%}" if by_hand < 0.9 else ""
         in_place = of["aliasflow"][1] / of["plain"][1]
-        print(
-            f"| `{kernel}` | {attributor:.2f} | {ours:.2f} | {by_hand:.2f} | {share} | {in_place:.2f} |"
-        )
+        times = f"{attributor:.2f} | {ours:.2f} | {by_hand:.2f}"
+        print(f"| `{kernel}` | {times} | {share} | {in_place:.2f} |")
 
 
 if __name__ == "__main__":

@@ -22,18 +22,18 @@ BLOCKS, VARIABLES, DEPTH = 10_000, 200, 3
 Result = Callable[[int, int], set[int]]
 
 
-def graph() -> tuple[list[int], list[list[int]]]:
+def graph(size: int = BLOCKS) -> tuple[list[int], list[list[int]]]:
     """The variable that each block defines, and its successors. Blocks are in reverse postorder."""
     rng = random.Random(0)
-    successors = [[block + 1] for block in range(BLOCKS - 1)] + [[]]
+    successors = [[block + 1] for block in range(size - 1)] + [[]]
     for depth in range(DEPTH):
         length = 1000 // 7**depth
-        for outer in range(0, BLOCKS, 1000):
+        for outer in range(0, size, 1000):
             for head in range(outer, outer + 1000 - length + 1, length):
                 successors[head + length - 2 - depth].append(head + depth)
-    for block in range(0, BLOCKS - 5, 7):
+    for block in range(0, size - 5, 7):
         successors[block].append(block + rng.randint(2, 4))
-    return [rng.randrange(VARIABLES) for _ in range(BLOCKS)], successors
+    return [rng.randrange(VARIABLES) for _ in range(size)], successors
 
 
 def bare_loop(defined: list[int], successors: list[list[int]]) -> Callable[[], Result]:

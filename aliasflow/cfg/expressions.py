@@ -225,9 +225,9 @@ def subexpressions(
     """
     pending = list(expressions)
     for expression in pending:
-        if isinstance(expression, Operation):
+        if type(expression) is Operation:
             pending += expression.operands
-        elif subscripts and isinstance(expression, Part):
+        elif subscripts and type(expression) is Part:
             pending += subscripts_of(expression)
     return pending
 

@@ -222,10 +222,12 @@ class CallAliases:
             ]
 
         for actual in {**binding.whole, **binding.parts}:
-            if len(binding.all_names(actual)) < 2 and actual not in overlaps:
+            # Only variables with known storage can overlap for certain.
+            others = overlaps.get(actual, ()) if self._undecided or actual.storage else ()
+            if len(binding.all_names(actual)) < 2 and not others:
                 continue
             own = names(actual)
-            near = [name for other in overlaps.get(actual, ()) for name in names(other)]
+            near = [name for other in others for name in names(other)]
             formals = [name for name in own if name.owner == callee]
             for pair in (*combinations(own, 2), *product(formals, near)):
                 if any(name in written or name.intent is Intent.OUT for name in pair):

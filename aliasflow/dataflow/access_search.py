@@ -1,7 +1,7 @@
 """Finds the statements behind an access, down the calls that lead to them."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
-from functools import cache
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from aliasflow.cfg import UNSEEN_PART, Call, Part, Reference, Variable, base_of, references_written
@@ -12,12 +12,14 @@ from aliasflow.dataflow.effects import EffectSource
 from aliasflow.dataflow.feasibility import Feasibility
 from aliasflow.dataflow.feasible_paths import FeasiblePaths
 from aliasflow.dataflow.flow_graph import ANYWHERE, Arc, FlowGraph
-from aliasflow.dataflow.mod_ref import Access, ModRefs, overlapping
+from aliasflow.dataflow.mod_ref import Access, ModRefs
 from aliasflow.dataflow.value_ranges import Facts
+from aliasflow.dataflow.variable_set import VariableSet, common
 from aliasflow.fixpoint import shortest_path
 
 # A search that has entered a procedure with this many sets of constants goes on without any.
 _CONTEXTS_PER_NAME = 32
+_PROCEDURES_KEPT = 512
 
 
 class AccessSite(NamedTuple):
@@ -53,6 +55,7 @@ class AccessSearch:
         self.first = cache(self._first)
         self._hosts = {procedure.parent for procedure in self.program}
         self._mentions = cache(self._index_mentions)
+        self._by_calls = lru_cache(maxsize=_PROCEDURES_KEPT)(self._find_by_calls)
         self._fruitless: set[tuple[CallContext, Variable, Access]] = set()
 
     def successors(self, context: CallContext, node: int) -> Sequence[int]:
@@ -75,15 +78,34 @@ class AccessSearch:
 
     def sites(self, context: CallContext, variable: Variable, access: Access) -> list[AccessSite]:
         """The blocks of a procedure that may access a variable, in order."""
+        return list(self._each_site(context, variable, access))
+
+    def _each_site(
+        self, context: CallContext, variable: Variable, access: Access
+    ) -> Iterator[AccessSite]:
         name = context.name
-        blocks: Collection[int] = self._mentions(name).get(variable, ())
-        overlaps = self.mod_refs.overlaps(self.program.procedures[name])
+        mentions, overlaps = (
+            self._mentions(name),
+            self.mod_refs.overlaps(self.program.procedures[name]),
+        )
+        blocks: Collection[int] = mentions.get(variable, ())
+        if variable in overlaps:
+            blocks = set(blocks).union(
+                *map(mentions.__getitem__, common(overlaps[variable], mentions))
+            )
         if variable.owner != name or name in self._hosts or variable in overlaps:
             # A callee can reach it without being handed it.
-            blocks = sorted({*blocks, *(arc.block for arc in self.source.graph(name).calls)})
-        return [
-            site for block in blocks for site in self.sites_in(context, block, variable, access)
-        ]
+            reaching = (at for some, at in self._by_calls(name, access).items() if variable in some)
+            blocks = sorted(set(blocks).union(*reaching))
+        return (site for at in blocks for site in self.sites_in(context, at, variable, access))
+
+    def _find_by_calls(self, name: str, access: Access) -> dict[VariableSet, list[int]]:
+        """The sets that a procedure's calls access, each with the blocks. Many calls share one."""
+        graph, blocks = self.source.graph(name), dict[VariableSet, list[int]]()
+        for arc in graph.calls:
+            for some in self.mod_refs.by_arc(graph.procedure, arc, access):
+                blocks.setdefault(some, []).append(arc.block)
+        return blocks
 
     def sites_in(
         self, context: CallContext, block: int, variable: Variable, access: Access
@@ -114,7 +136,7 @@ class AccessSearch:
             return []
         if self.program.procedures[context.name].external:
             return [AccessSite(context.name, 0, variable)]
-        return self.chain(self.sites(context, variable, access), access)
+        return self.chain(self._each_site(context, variable, access), access)
 
     def chain(
         self,
@@ -128,7 +150,7 @@ class AccessSearch:
         """
         entered: dict[tuple[str, Variable], set[CallContext]] = {}
 
-        def below(site: AccessSite) -> list[AccessSite]:
+        def below(site: AccessSite) -> Iterable[AccessSite]:
             assert site.inner is not None
             context, name = site.inner
             if (enters and not enters(name)) or (context, name, access) in self._fruitless:
@@ -140,7 +162,7 @@ class AccessSearch:
                 return []
             contexts.add(context)
             external = self.program.procedures[context.name].external
-            return (self.first if external else self.sites)(context, name, access)
+            return (self.first if external else self._each_site)(context, name, access)
 
         chain = shortest_path(starts, below, lambda site: site.inner is None)
         for (_, name), contexts in entered.items() if enters is None and not chain else ():
@@ -149,11 +171,9 @@ class AccessSearch:
 
     def _index_mentions(self, name: str) -> dict[Variable, list[int]]:
         procedure = self.program.procedures[name]
-        overlaps = self.mod_refs.overlaps(procedure)
         mentions: dict[Variable, list[int]] = {}
         for index, block in enumerate(procedure.blocks):
-            named = variables_named(block)
-            for variable in {*named, *overlapping(named, overlaps)}:
+            for variable in set(variables_named(block)):
                 mentions.setdefault(variable, []).append(index)
         return mentions
 

@@ -22,7 +22,7 @@ class CallContext(NamedTuple):
     constants: tuple[tuple[Variable | Comparison, Range], ...] = ()
     """The formals whose values are constant or bounded, and the `presence` of optional ones."""
     aliases: frozenset[tuple[Variable, Variable | None, bool]] = frozenset()
-    """Pairs that may share storage, and whether they certainly are one. None is some global."""
+    """Each pair that may share storage, once, and whether it must. None is some global."""
 
     def given(self, formal: Variable) -> bool | None:
         """Whether an optional formal has an argument, if that is known."""
@@ -41,14 +41,16 @@ def aliases_context(
 
     `samples` are one global of each type. They stand for those that are not tracked.
     """
-    among, known = list(filter(scope.outlives, (*tracked, *samples))), frozenset(tracked)
+    among = list(filter(scope.outlives, (*tracked, *samples)))
+    order = {variable: number for number, variable in enumerate(tracked)}
     aliases: set[tuple[Variable, Variable | None, bool]] = set()
     # Every pair has one of these in it, so the many other globals need not be asked.
     for variable in (one for one in tracked if one.by_reference or one in scope.overlaps):
         partners = aliasing.partners(variable, among)
-        for other in common(partners.keys(), known):
+        for other in common(partners.keys(), order.keys()):
             same = partners[other] is Overlap.SAME
-            aliases |= {(variable, other, same), (other, variable, same)}
+            is_first = order[variable] < order[other]
+            aliases.add((variable, other, same) if is_first else (other, variable, same))
         # A call's effects already take in the overlaps among globals.
         is_local = variable.by_reference or variable in scope.own_overlaps
         if is_local and any(other.owner is None for other in partners):

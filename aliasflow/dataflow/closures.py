@@ -11,7 +11,7 @@ from functools import cache, cached_property, lru_cache
 from aliasflow.cfg import Call, Procedure, ProcedureValue, Program, Variable
 from aliasflow.cfg.expressions import leaves_of
 from aliasflow.conditions.binding import binding_edges
-from aliasflow.dataflow.variable_set import GlobalIndex, common
+from aliasflow.dataflow.variable_set import NOBODY, GlobalIndex, common
 from aliasflow.fixpoint import closure
 
 
@@ -33,6 +33,8 @@ class Closures:
 
         `affected(name)` are the outer variables that the procedure of that name has the effect on.
         """
+        if not self.exist:
+            return NOBODY
         values = self.program.procedure_values
         reached: set[Variable] = set()
         for name, holder in self._sources(call):
@@ -65,7 +67,7 @@ class Closures:
         """Each closure that a call is given, with its variable, or None if it is made here."""
         values, procedures = self.program.procedure_values, self.program.procedures
         passed = [item for item in (call.through, *call.arguments) if item is not None]
-        for leaf in leaves_of(passed) if self.exist else ():
+        for leaf in leaves_of(passed):
             names: Sequence[str]
             if isinstance(leaf, ProcedureValue):
                 names, holder = (leaf.name,), None

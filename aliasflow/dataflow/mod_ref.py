@@ -19,11 +19,11 @@ from aliasflow.cfg import (
     references_read,
     references_written,
 )
-from aliasflow.cfg.scope import Overlaps
+from aliasflow.cfg.scope import Overlaps, overlap_table
 from aliasflow.conditions import Binding
 from aliasflow.dataflow.closures import Closures
 from aliasflow.dataflow.flow_graph import Arc, FlowGraph
-from aliasflow.dataflow.variable_set import NOBODY, VariableSet, common
+from aliasflow.dataflow.variable_set import NOBODY, WIDE, VariableSet, common
 from aliasflow.fixpoint import SummaryTable
 
 Evidence = Literal["shown", "stated", "assumed"]
@@ -91,6 +91,14 @@ class ModRefs(SummaryTable[ModRef]):
         super().__init__(closures.program.call_graph, lambda name: ModRef(), self._gather)
         self.program, self.globals, self.closures = closures.program, closures.globals, closures
         self.evidence, self._graph_of = evidence, graph_of
+        self._around_hubs = {
+            one: self.globals.union(others)
+            for one, others in overlap_table(
+                self.program.overlaps if evidence == "assumed" else ()
+            ).items()
+            if len(others) > WIDE
+        }
+        """For a global that overlaps very many others, as the heap may, those as one set."""
 
     def overlaps(self, procedure: Procedure) -> Overlaps:
         """The local aliasing that counts."""
@@ -125,9 +133,10 @@ class ModRefs(SummaryTable[ModRef]):
         """All that an arc reads or writes, as sets that are not yet united."""
         passed, outer = self._by_callee(procedure, arc, access)
         named = self.by_block(procedure, arc, access) + passed
-        if overlaps := self.overlaps(procedure):
-            named += self._sharing(procedure, overlaps, named, [outer])
-        return [named, outer] if outer else [named]
+        if not self.overlaps(procedure):
+            return [named, outer] if outer else [named]
+        listed, *wide = self.sharing(procedure, named, [outer])
+        return [(*named, *listed), *wide, *[outer] * bool(outer)]
 
     def in_caller(
         self, binding: Binding, touched: Touched
@@ -162,18 +171,21 @@ class ModRefs(SummaryTable[ModRef]):
             return (), NOBODY
         return call.passed, self.globals.everything if self.evidence == "assumed" else NOBODY
 
-    def _sharing(
-        self,
-        procedure: Procedure,
-        overlaps: Overlaps,
-        named: VariableSet,
-        outer: Iterable[VariableSet],
-    ) -> tuple[Variable, ...]:
-        """A callee's effect on the globals has been through all overlaps but its caller's own."""
-        own_overlaps = self.program.scope(procedure).own_overlaps
-        return sum(
-            (overlapping(shared, own_overlaps) for shared in outer), overlapping(named, overlaps)
-        )
+    def sharing(
+        self, procedure: Procedure, named: VariableSet, outer: Iterable[VariableSet] = ()
+    ) -> list[VariableSet]:
+        """What overlaps some variables: a few that are listed, and then any wide sets.
+
+        A callee's effect on `outer` variables has been through all overlaps but its caller's own.
+        """
+        own_overlaps, wide = self.program.scope(procedure).own_overlaps, []
+        if self._around_hubs and (hubs := list(common(named, self._around_hubs))):
+            wide = [self._around_hubs[hub] for hub in hubs]
+            named, outer = tuple([one for one in named if one not in hubs]), [*outer, tuple(hubs)]
+        listed = overlapping(named, self.overlaps(procedure))
+        for shared in outer if own_overlaps else ():
+            listed += overlapping(shared, own_overlaps)
+        return [listed, *wide]
 
     def _gather(self, name: str) -> ModRef:
         graph = self._graph_of(name)
@@ -216,8 +228,8 @@ class ModRefs(SummaryTable[ModRef]):
             passed, outer = self._by_callee(procedure, arc, access)
             named.update(self.by_block(procedure, arc, access), passed)
             shared.add(outer)
-        if overlaps := self.overlaps(procedure):
-            named.update(self._sharing(procedure, overlaps, named, shared))
+        if self.overlaps(procedure):
+            shared.update(self.sharing(procedure, named, shared))
         return self.united(procedure, [named, *shared])
 
 

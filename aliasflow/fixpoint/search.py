@@ -13,7 +13,7 @@ def closure(starts: Iterable[_Node], successors: Callable[[_Node], Iterable[_Nod
     >>> closure([3], lambda number: [number // 2])
     [3, 1, 0]
     """
-    return list(_visit(dict.fromkeys(starts), successors))
+    return list(_visit(starts, successors, {}))
 
 
 def shortest_path(
@@ -29,8 +29,8 @@ def shortest_path(
     >>> shortest_path([1], lambda number: [number + 1, 2 * number], lambda number: number == 10)
     [1, 2, 4, 5, 10]
     """
-    came_from: dict[_Node, _Node | None] = dict.fromkeys(starts)
-    for goal in filter(is_goal, islice(_visit(came_from, successors), limit)):
+    came_from: dict[_Node, _Node | None] = {}
+    for goal in filter(is_goal, islice(_visit(starts, successors, came_from), limit)):
         path = [goal]
         while (previous := came_from[path[-1]]) is not None:
             path.append(previous)
@@ -39,15 +39,23 @@ def shortest_path(
 
 
 def _visit(
-    came_from: dict[_Node, _Node | None], successors: Callable[[_Node], Iterable[_Node]]
+    starts: Iterable[_Node],
+    successors: Callable[[_Node], Iterable[_Node]],
+    came_from: dict[_Node, _Node | None],
 ) -> Iterator[_Node]:
-    queue = list(came_from)
+    """Breadth first. A node is yielded when it is found, so a search can stop at that moment."""
+    queue: list[_Node] = []
+    for start in starts:
+        if start not in came_from:
+            came_from[start] = None
+            queue.append(start)
+            yield start
     for node in queue:
-        yield node
-        for successor in successors(node):
-            if successor not in came_from:
-                came_from[successor] = node
-                queue.append(successor)
+        for found in successors(node):
+            if found not in came_from:
+                came_from[found] = node
+                queue.append(found)
+                yield found
 
 
 def reverse_postorder(successors: Sequence[Sequence[int]]) -> tuple[list[int], list[int]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cache
 from itertools import compress
@@ -18,6 +19,8 @@ from aliasflow.functional.genkill import GenKill
 from aliasflow.functional.routes import Link, Transition
 from aliasflow.functional.views import View
 
+_VIEWS_KEPT = 256
+
 
 class _Call(NamedTuple):
     """A linked call: which bits go where, on the way into the callee and on the way back."""
@@ -32,11 +35,16 @@ class _Call(NamedTuple):
 
 
 class BitVectors:
-    """`Transfer` for a bit-vector framework."""
+    """`Transfer` for a bit-vector framework. Only those in `recent` keep their steps' functions."""
 
     def __init__(
-        self, view: View, framework: BitVectorFramework, fact_indexes: Mapping[str, FactIndex]
+        self,
+        view: View,
+        framework: BitVectorFramework,
+        fact_indexes: Mapping[str, FactIndex],
+        recent: deque[BitVectors],
     ) -> None:
+        self._recent, self._is_recent = recent, False
         self._view = view
         self._framework = framework
         self._must, self._backward = framework.must, framework.direction == "backward"
@@ -86,8 +94,21 @@ class BitVectors:
 
     def across(self, step: Transition, state: GenKill) -> GenKill:
         if step not in self._functions:
+            self._note_use()
             self._functions[step] = self._function(step)
         return self._functions[step].after(self._reaching(step, state) if step.stops else state)
+
+    def _note_use(self) -> None:
+        if not self._is_recent:
+            self._is_recent = True
+            self._recent.append(self)
+            if len(self._recent) > _VIEWS_KEPT:
+                self._recent.popleft()._forget()
+
+    def _forget(self) -> None:
+        self._is_recent, self._functions, self._writes, self._calls = False, {}, {}, {}
+        self._synonyms.cache_clear()
+        self._view.forget()
 
     def _reaching(self, step: Transition, state: GenKill) -> GenKill:
         """Nothing is evaluated after the program has stopped."""
@@ -144,6 +165,7 @@ class BitVectors:
     def _call(self, step: Transition) -> _Call:
         if step not in self._calls:
             assert step.link is not None
+            self._note_use()
             self._calls[step] = self._prepare(step, step.link)
         return self._calls[step]
 

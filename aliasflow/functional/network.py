@@ -9,6 +9,7 @@ from typing import TypeAlias
 from aliasflow.cfg import (
     ENTRY,
     STOP,
+    Block,
     Branch,
     Call,
     Expression,
@@ -96,9 +97,12 @@ class Network:
             is_open = procedure.name in program.procedure_values.open
             if procedure.main or is_open:
                 self._enter_blind(procedure.name, unknown=is_open)
+        self._plain_steps: dict[str, dict[int, list[Transition]]] = {}
         for view in self._pending:
             graph = self._engine.graph(view.procedure.name)
             self.routes[view] = route_of(graph, partial(self._steps, view, graph), backward)
+        self._plain_steps.clear()
+        self._tailored.cache_clear()
 
     def _stoppers(self) -> Iterator[str]:
         program = self.program
@@ -148,8 +152,15 @@ class Network:
         block = view.procedure.blocks[index]
         if isinstance(block, Call):
             return self._call_steps(view, index, block)
+        # Only calls differ from one view of a procedure to the next.
+        known = self._plain_steps.setdefault(view.procedure.name, {})
+        if index not in known:
+            known[index] = self._steps_of_primitive(graph, index, block)
+        return known[index]
+
+    def _steps_of_primitive(self, graph: FlowGraph, index: int, block: Block) -> list[Transition]:
         successors = graph.arcs[graph.leaving[index][0]].successors
-        stops = STOP in view.procedure.ends and STOP in block.targets
+        stops = STOP in graph.procedure.ends and STOP in block.targets
         if not (self._splits_tests and isinstance(block, Branch)):
             return [Transition(index, block, successors, stops)]
         steps = []

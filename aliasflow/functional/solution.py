@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import islice
@@ -111,8 +112,8 @@ def transfers_for(
 ) -> dict[View, Transfer[Any]]:
     """A framework's flow functions in each view. Their mistakes go to `report`."""
     if isinstance(framework, BitVectorFramework):
-        facts = fact_indexes(network, framework)
-        return {view: BitVectors(view, framework, facts) for view in network.routes}
+        facts, recent = fact_indexes(network, framework), deque[BitVectors]()
+        return {view: BitVectors(view, framework, facts, recent) for view in network.routes}
     values = values_of(framework)
     if report is not None:
         values = checked(values, report, backward=network.backward)

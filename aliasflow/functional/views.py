@@ -40,13 +40,17 @@ class View:
         """The locals that overlap what outlives the procedure. A return may need their values."""
         self.context = aliases_context(aliasing, scope, variables, samples)
         """Equal for two views of a procedure that no analysis can tell apart."""
-        for variable, other, same in sorted(self.context.aliases, key=str):
+        order = {variable: number for number, variable in enumerate((None, *variables))}
+        for one, other, same in sorted(
+            self.context.aliases, key=lambda at: (order[at[0]], order[at[1]])
+        ):
             if other is None:
-                self._near_globals.add(variable)
+                self._near_globals.add(one)
                 continue
-            self.partners.setdefault(variable, {})[other] = same
-            if same:
-                self._same.setdefault(variable, []).append(other)
+            for variable, partner in ((one, other), (other, one)):
+                self.partners.setdefault(variable, {})[partner] = same
+                if same:
+                    self._same.setdefault(variable, []).append(partner)
 
     def __repr__(self) -> str:
         return f"<{self.procedure.name} under {self.aliasing}>"
@@ -63,6 +67,10 @@ class View:
                 self._reached[group] = self._widened(group)
             parts.append(self._reached[group])
         return parts[0] if len(parts) == 1 else frozenset().union(*parts)
+
+    def forget(self) -> None:
+        """Free what `reached` has remembered."""
+        self._reached.clear()
 
     def _widened(self, group: VariableSet) -> frozenset[Variable]:
         direct = self._within(group)

@@ -32,7 +32,8 @@ class Change:
     """
 
     kind: str
-    """`folded`, `decided`, `redundant`, `unreachable`, `dead`, `empty` or `cloned`."""
+    """`folded`, `decided`, `redundant`, `unreachable`, `dead`, `empty` or `cloned`; and for LLVM
+    IR, also `noalias`, `initializes`, or `missed` for a call that stands in the way of one."""
     procedure: str
     position: Position
     message: str

@@ -302,7 +302,10 @@ class ProcedureFlow(Displayed):
             verdict = AliasPair(*names, False, shown.reason(conflict))
         else:
             verdict = AliasPair(*names, False, assumed.reason(possible), assumed=True)
-        verdict.find_conditions = lambda: self._in_place.conditions(*pair)
+        # An outer variable that no statement names is accessed anywhere, so no walk can help.
+        touches = shown.search.mod_refs[self.procedure.name].touches
+        if all(one.owner is not None or touches(one) for one in pair):
+            verdict.find_conditions = lambda: self._in_place.conditions(*pair)
         return verdict
 
     @cached_property

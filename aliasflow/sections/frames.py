@@ -67,6 +67,16 @@ class Activation:
         self._declared: dict[Variable, Bounded] = {}
         self._aliased: dict[Changes, frozenset[Variable]] = {}
 
+    def __del__(self) -> None:
+        # The merges lead back to the symbols, and the cycle collector is mostly off.
+        if not self.trail:
+            self.symbols.merges.clear()
+
+    @property
+    def is_overlapped(self) -> bool:
+        """Whether some watched name has local aliases."""
+        return any(map(self.nest.scope.overlaps.__contains__, self.watched))
+
     def entry(self, variable: Variable) -> Polynomial:
         """An integer's value on entry."""
         if variable not in self._entries:

@@ -1,7 +1,6 @@
 """Whether two aggregates may begin at one address: Lomet's E, element by element."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
 from typing import NamedTuple
 
 from aliasflow.cfg import Origin, Role, Variable
@@ -18,6 +17,7 @@ from aliasflow.sections.views import ArgumentView
 from aliasflow.sections.walk import Walk
 
 _BUDGET = 1_000
+_Walked = tuple[Activation, dict[Variable, list[Touch]]]
 
 
 class Assumption(NamedTuple):
@@ -55,7 +55,7 @@ class InPlace:
     def __init__(self, nests: Nests, name: str) -> None:
         self._nests, self._nest = nests, nests.of(name)
         self._formals = [one for one in self._nest.procedure.formals if one.role is Role.REFERENCE]
-        self._walked = cache(self._walk)
+        self._walks: dict[tuple[Assumption, frozenset[Variable]], _Walked] = {}
 
     def conditions(self, first: Variable, second: Variable) -> tuple[str, ...] | None:
         """What must hold for two names to be safe in place: perhaps nothing. None if not known."""
@@ -133,9 +133,12 @@ class InPlace:
             [one for one in scalars if frame.entry(one).symbols() & in_extents],
         )
 
-    def _walk(
-        self, assumption: Assumption, outer: frozenset[Variable]
-    ) -> tuple[Activation, dict[Variable, list[Touch]]]:
+    def _walked(self, assumption: Assumption, outer: frozenset[Variable]) -> _Walked:
+        if (assumption, outer) not in self._walks:
+            self._walks[assumption, outer] = self._walk(assumption, outer)
+        return self._walks[assumption, outer]
+
+    def _walk(self, assumption: Assumption, outer: frozenset[Variable]) -> _Walked:
         symbols = Symbols()
         given: dict[Variable, Polynomial] = {}
         for one, other in assumption.equal:

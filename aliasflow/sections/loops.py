@@ -1,12 +1,22 @@
 """A procedure's natural loops, what each changes, and which variables may count its turns."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
-from aliasflow.cfg import OPAQUE, Assign, Branch, Call, Expression, Operation, Part, Variable
-from aliasflow.cfg.blocks import references_read, references_written
-from aliasflow.cfg.expressions import subscripts_of
+from aliasflow.cfg import (
+    OPAQUE,
+    Assign,
+    Branch,
+    Expression,
+    Operation,
+    Part,
+    Primitive,
+    Variable,
+)
+from aliasflow.cfg.blocks import expressions_of
+from aliasflow.cfg.expressions import subexpressions, subscripts_of
 from aliasflow.dataflow.flow_graph import ANYWHERE, FlowGraph
 from aliasflow.dataflow.mod_ref import Access, ModRefs
 from aliasflow.dataflow.variable_set import WideSet, common
@@ -14,6 +24,7 @@ from aliasflow.dataflow.variable_set import WideSet, common
 # A procedure past these limits, or with a jump into a loop, is not walked.
 MOST_BLOCKS = 20_000
 DEEPEST_NEST = 40
+_NESTS_KEPT = 512
 
 
 class Changes(NamedTuple):
@@ -44,7 +55,8 @@ class LoopNest:
         self.graph, self.procedure, self._mod_refs = graph, graph.procedure, mod_refs
         self.scope = mod_refs.program.scope(self.procedure)
         self.successors = graph.following()
-        self.changes = cache(self._changes_of_arc)
+        self._alike: dict[Changes, Changes] = {}
+        self._changes: dict[int, Changes] = {}
         self.loops: dict[int, Loop] = {}
         self.limit = f"has over {MOST_BLOCKS:,} blocks" * (len(graph.leaving) > MOST_BLOCKS)
         """The limit that keeps it from being walked, if one does."""
@@ -52,17 +64,24 @@ class LoopNest:
         self.scalars = frozenset(_integers(graph) if is_small else ())
         self.is_walkable = is_small and self._find_loops()
 
+    def changes(self, arc: int) -> Changes:
+        """What one arc may write."""
+        if arc not in self._changes:
+            self._changes[arc] = self._changes_of_arc(arc)
+        return self._changes[arc]
+
     def _changes_of_arc(self, arc: int) -> Changes:
         sets = self._mod_refs.by_arc(self.procedure, self.graph.arcs[arc], Access.WRITE)
         listed = [
             one for some in sets for one in (some.others if isinstance(some, WideSet) else some)
         ]
         types = {one.type for one in listed if one.owner != self.procedure.name}
-        return Changes(
+        changes = Changes(
             frozenset(one for some in sets for one in common(some, self.scalars)),
             frozenset(one for one in listed if one.by_reference),
             frozenset(types.union(None for some in sets if isinstance(some, WideSet))),
         )
+        return self._alike.setdefault(changes, changes)
 
     def _find_loops(self) -> bool:
         depth, bodies = [0] * len(self.successors), {}
@@ -114,22 +133,14 @@ def _integers(graph: FlowGraph) -> Iterable[Variable]:
     bounds = (bound for own in procedure.variables for axis in own.shape for bound in axis[:2])
     pending: list[Expression | None] = [*bounds, *procedure.formals]
     for block in procedure.blocks:
-        parts = (
-            one
-            for one in (*references_read(block), *references_written(block))
-            if isinstance(one, Part)
-        )
-        pending += (subscript for part in parts for subscript in subscripts_of(part))
-        if isinstance(block, Assign | Branch):
-            pending.append(block.value if isinstance(block, Assign) else block.test)
-        elif isinstance(block, Call):
-            pending += block.arguments
-            pending += (
-                one
-                for part in block.arguments
-                if isinstance(part, Part)
-                for one in subscripts_of(part)
-            )
+        terms = [*expressions_of(block)]
+        pending += terms
+        if isinstance(block, Assign):
+            terms.append(block.destination)
+        elif isinstance(block, Primitive):
+            terms += chain(*block.parts)
+        for part in subexpressions(terms):
+            pending += subscripts_of(part) if isinstance(part, Part) else ()
     for term in pending:
         if isinstance(term, Operation) and (term.operator != OPAQUE or term.meaning):
             pending += term.operands
@@ -144,5 +155,5 @@ class Nests:
 
     def __init__(self, graph_of: Callable[[str], FlowGraph], mod_refs: ModRefs) -> None:
         self.mod_refs, self.program = mod_refs, mod_refs.program
-        self.of = cache(lambda name: LoopNest(graph_of(name), mod_refs))
+        self.of = lru_cache(maxsize=_NESTS_KEPT)(lambda name: LoopNest(graph_of(name), mod_refs))
         self.results: dict[object, int | None] = {}

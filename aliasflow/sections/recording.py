@@ -19,7 +19,7 @@ from aliasflow.cfg import (
     Variable,
     base_of,
 )
-from aliasflow.cfg.blocks import references_read, references_written
+from aliasflow.cfg.blocks import references_read, references_written, variables_named
 from aliasflow.cfg.expressions import references_in, subscripts_of
 from aliasflow.cfg.variables import types_can_overlap
 from aliasflow.conditions.polynomials import Polynomial
@@ -52,16 +52,13 @@ class Recorder:
         """Note what a block itself reads and writes, apart from the arguments that it passes."""
         if isinstance(block, Primitive) and block.elementwise:
             return state
-        watched, reads, writes = frame.watched, references_read(block), references_written(block)
-        if not isinstance(block, Call) and frame.nest.scope.overlaps:
-            self.by_mod_ref(
-                frame,
-                frame.nest.graph.arcs[frame.nest.graph.leaving[index][0]],
-                state,
-                frame.nest.scope.overlaps,
-            )
-        if not any(base_of(reference) in watched for reference in (*reads, *writes)):
+        watched, graph = frame.watched.keys(), frame.nest.graph
+        if not isinstance(block, Call) and frame.is_overlapped:
+            arc = graph.arcs[graph.leaving[index][0]]
+            self.by_mod_ref(frame, arc, state, frame.nest.scope.overlaps)
+        if watched.isdisjoint(block.uses if isinstance(block, Call) else variables_named(block)):
             return state
+        reads, writes = references_read(block), references_written(block)
         is_array = isinstance(block, Assign) and (block.elementwise or assigns_many(block))
         first = len(self.touches)
         is_array &= not frame.procedure.language.addresses_bytes

@@ -200,8 +200,7 @@ class Walk:
     ) -> dict[str, State] | None:
         """Note a callee's accesses. Returns its exits, if it was walked."""
         binding, program = arc.binding, self.nests.program
-        is_indirect = any(one in frame.nest.scope.overlaps for one in frame.watched)
-        if binding is None or is_indirect or program.procedure_values.closures(call):
+        if binding is None or frame.is_overlapped or program.procedure_values.closures(call):
             self.log.by_mod_ref(frame, arc, state, frame.watched)
             return None
         for formal, argument in zip(binding.callee.formals, call.arguments, strict=True):

@@ -119,7 +119,7 @@ def test_the_command_links_files_and_reads_its_own_output():
         "void add(int *, const int *);\nvoid f(int *p) { int u[4] = {1}; add(p, u); }"
     )
     result = aliasflow("optimize", "a.c", "b.c", "-o", "x.ll")
-    assert result.stderr.startswith("b.c:2:34: f: this call goes to the clone add.noalias")
+    assert result.stderr.startswith("b.c:2:34: add.noalias: a clone of add for this call")
     again = as_json("optimize", "x.ll")
     assert (with_noalias(again["ir"]), again["changes"]) == (
         with_noalias(Path("x.ll").read_text()),

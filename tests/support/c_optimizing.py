@@ -31,7 +31,7 @@ def optimized_output(source):
 
 
 def trial(seeds, folder):
-    """The seeds whose programs print something else, and how many changes of each kind were made."""
+    """The seeds whose programs print something else, and the count of each kind of change."""
     text = "".join(generate(seed, with_driver=True).text for seed in seeds)
     calls = "".join(f"run{seed}(); " for seed in seeds)
     source = folder / f"p{seeds[0]}.c"

@@ -71,7 +71,7 @@ if (E % 4 == 0) return E;
 switch (n) { case 1: ;; case 2: ;; break; default: ;; }
 CALL
 CALL
-CALL""".split("\n")
+CALL""".splitlines()
 _RARE = """\
 q = P4;
 q = E & 1 ? P4 : P4;
@@ -90,14 +90,14 @@ s += each@(2, P4, P4);
 { word *volatile d = P4; word k = E; if (!setjmp(mark@)) leave@(d, k); }
 { word *d = P4; __asm__ volatile("" : "+r"(d) : : "memory"); d[0] = E; }
 b = n & 1 ? b : c;
-hidden@ = E; s += hidden@;""".split("\n")
+hidden@ = E; s += hidden@;""".splitlines()
 _OF_RECORDS = """\
 *R = *R;
 r = *R;
 R->x = R->y;
 { word *w = R->p; R->p = R->p; R->p = w; }
 s += by_value@(*R);
-{ struct record *e = n & 1 ? R : R; e->y = E; }""".split("\n")
+{ struct record *e = n & 1 ? R : R; e->y = E; }""".splitlines()
 
 
 class CProgram(NamedTuple):

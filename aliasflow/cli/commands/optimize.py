@@ -97,5 +97,16 @@ def _as_ir(sources: Sources, budget: int | None) -> _Result | None:
 def _change_json(change: Change) -> dict[str, Any]:
     from aliasflow.report.queries import place_json
 
-    place = place_json(change.position)
-    return {"kind": change.kind, "procedure": change.procedure, **place, "message": change.message}
+    calls = [
+        {"procedure": call.procedure, "label": str(call.label), **place_json(call.position)}
+        for call in change.calls
+    ]
+    return {
+        "kind": change.kind,
+        "procedure": change.procedure,
+        **place_json(change.position),
+        "message": change.message,
+        "label": None if change.label is None else str(change.label),
+        "origin": change.origin,
+        "calls": calls,
+    }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -76,6 +77,8 @@ def solve(
     from aliasflow import functional
     from aliasflow.report.solutions import solution_json, solution_text
 
+    # The front end's trees are cycles, and this command needs their memory.
+    gc.collect()
     procedures = chosen_procedures(program, names)
     options["aliasing"] = callers and partial(aliasing_for, callers=callers)
     solution = functional.solve(program, name, **{key: at for key, at in options.items() if at})

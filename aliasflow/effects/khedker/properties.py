@@ -106,8 +106,8 @@ class Vectors:
     ) -> bitarray:
         program, ways = self.program, []
 
-        def affected(closure: str) -> set[Variable]:
-            return set(self.members(program.procedures[closure], summary_of(closure)[None]))
+        def affected(closure: str) -> frozenset[Variable]:
+            return frozenset(self.members(program.procedures[closure], summary_of(closure)[None]))
 
         for name in program.callees(call):
             if name not in program:

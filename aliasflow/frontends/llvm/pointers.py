@@ -68,7 +68,7 @@ class PointerSummary(NamedTuple):
     written: Bases = _NONE
 
     def joined(self, other: PointerSummary) -> PointerSummary:
-        """What either does. All that escapes is on the heap, so its stores need no telling apart."""
+        """What either does. All that escapes is on the heap, so its stores are merged."""
         both = PointerSummary(*map(or_, self, other))
         stores = (
             (holder, HEAP if value in both.escaping else value)

@@ -33,7 +33,7 @@ class Apartness:
         self._local = cache(lambda name: Aliasing(self._program, self._program[name]))
 
     def _find_candidates(self, name: str) -> tuple[Variable, ...]:
-        """The parameters that would gain: the function has another name, and writes one of the two."""
+        """The parameters that would gain: there is another name, and one of the two is written."""
         mod_ref, formals = self._mod_refs[name], self._program[name].formals
         pointers = [one for one in formals if one.role is Role.REFERENCE and mod_ref.touches(one)]
         is_alone = len(pointers) < 2 and not mod_ref.touched.outer

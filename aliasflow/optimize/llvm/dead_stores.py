@@ -30,4 +30,4 @@ def remove_dead_stores(module: EditableModule, analysis: Analysis) -> Iterator[C
                 continue
             module.remove(procedure.name, block.label)
             message = f"removed the store to '{place.name}': {reason}"
-            yield Change("dead", procedure.name, block.position, message)
+            yield Change("dead", procedure.name, block.position, message, block.label)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from aliasflow.cfg import Call, Variable
 from aliasflow.fixpoint import closure, solve
 from aliasflow.frontends.llvm import EditableModule
-from aliasflow.optimize import Change
+from aliasflow.optimize import Change, ClonedCall
 from aliasflow.optimize.llvm.apartness import Apartness, Proof
 from aliasflow.reach import Analysis
 
@@ -105,12 +105,14 @@ class _Versions:
     def _remarks(self, caller: str, route: _Route, reached: str) -> Iterator[Change]:
         call, proof, target = route
         if reached != target.name:
-            message = f"this call goes to the clone {reached}, with noalias on {_listed(self._in_order(target))}"
-            yield Change("cloned", caller, call.position, f"{message}: it keeps them apart")
+            formals = _listed(self._in_order(target))
+            message = f"a clone of {target.name} for this call, which proves noalias on {formals}"
+            clone = ClonedCall(caller, call.label, call.position)
+            yield Change("cloned", reached, call.position, message, None, target.name, (clone,))
         if proof.obstacles:
             kept = f"this call keeps {_listed(proof.obstacles)} of {target.name} from noalias"
             reason = next(iter(proof.obstacles.values()))
-            yield Change("missed", caller, call.position, f"{kept}: {reason}")
+            yield Change("missed", caller, call.position, f"{kept}: {reason}", call.label)
         if not proof.is_in_place and proof.apart - self._apart[target]:
             reason = (
                 "the budget is spent"
@@ -118,7 +120,7 @@ class _Versions:
                 else "it takes the address of a label"
             )
             message = f"this call proves noalias, but {target.name} is not cloned: {reason}"
-            yield Change("missed", caller, call.position, message)
+            yield Change("missed", caller, call.position, message, call.label)
 
 
 def _listed(formals: Iterable[Variable]) -> str:

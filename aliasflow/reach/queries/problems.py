@@ -20,14 +20,17 @@ from aliasflow.dataflow.liveness import live_variables
 from aliasflow.dataflow.variable_set import BitIndex, VariableSet, WideSet
 from aliasflow.reach.queries.layout import BOUNDARY, LOCAL, Layout
 from aliasflow.reach.queries.program_point import ProgramPoint
+from aliasflow.reach.queries.searched import SearchedRows
 from aliasflow.reach.summaries.engine import Engine
-from aliasflow.reach.summaries.rows import Interfered, Row, split
+from aliasflow.reach.summaries.rows import Interfered, Row, is_derived, split
 
 # What one batch may take, unless the question itself needs more.
 _BITS_IN_ALL_VECTORS = 2**28
 _BITS_IN_A_VECTOR = 2**16
 _ROWS_WITH_A_CONDITION = 2**9
 _QUESTIONS_TO_CALLEES = 2**13
+LARGEST_SOLVED_AT_ONCE = 2**26
+"""In arcs times basic blocks. Past this, the first questions about REACH are searches."""
 
 
 class Problem(Enum):
@@ -77,6 +80,23 @@ def solve_rows(engine: Engine, name: str, problem: Problem, rows: Sequence[Row])
 
 
 def solved_for(
+    engine: Engine, name: str, problem: Problem, rows: Sequence[Row], all_pairs: bool
+) -> Sequence[SolvedRows | SearchedRows]:
+    """What answers for each of some rows."""
+    graph, searched = engine.graph(name), engine.store.searched
+    is_large = len(graph.arcs) * len(graph.basic_blocks) > LARGEST_SOLVED_AT_ONCE
+    if not is_large or problem is not Problem.REACH or any(map(is_derived, rows)):
+        return _batches_for(engine, name, problem, rows, all_pairs)
+
+    def solved(row: Row, point: ProgramPoint) -> list[int]:
+        return _batches_for(engine, name, problem, [row], all_pairs)[0].arcs_at(row, point)
+
+    if name not in searched:
+        searched[name] = SearchedRows(graph, engine.effects(name), solved)
+    return [searched[name]] * len(rows)
+
+
+def _batches_for(
     engine: Engine, name: str, problem: Problem, rows: Sequence[Row], all_pairs: bool
 ) -> list[SolvedRows]:
     """The batch that holds each of some rows. Those that no batch holds yet are solved now."""

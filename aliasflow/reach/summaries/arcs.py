@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable, Sequence, Set
 from itertools import compress
+from typing import cast
 
 from aliasflow.cfg import Call, Part, Place, Variable, base_of, references_read, references_written
 from aliasflow.cfg.places import Share, covered_by
 from aliasflow.conditions.binding import Binding
 from aliasflow.conditions.place_binding import may_reach
-from aliasflow.dataflow.closures import Closures
 from aliasflow.dataflow.effects import ArcEffect, Effect
 from aliasflow.dataflow.flow_graph import ANYWHERE, Arc, FlowGraph
-from aliasflow.dataflow.mod_ref import overlapping
-from aliasflow.dataflow.variable_set import NOBODY
+from aliasflow.dataflow.mod_ref import ModRefs, overlapping
+from aliasflow.dataflow.variable_set import NOBODY, VariableSet
 from aliasflow.reach.summaries.callees import CalleeSummaries
 from aliasflow.reach.summaries.rows import (
     ArcEffects,
@@ -26,12 +26,12 @@ from aliasflow.reach.summaries.rows import (
 class _Unaliased:
     """Works out the effects of one procedure's arcs under ∅."""
 
-    def __init__(self, graph: FlowGraph, callees: CalleeSummaries, closures: Closures) -> None:
+    def __init__(self, graph: FlowGraph, callees: CalleeSummaries, mod_refs: ModRefs) -> None:
         self._procedure = graph.procedure
         self._callees = callees
-        self._closures = closures
-        self._globals = closures.globals
-        self._scope = closures.program.scope(graph.procedure)
+        self._mod_refs, self._closures = mod_refs, mod_refs.closures
+        self._globals = mod_refs.globals
+        self._scope = mod_refs.program.scope(graph.procedure)
         self._outer: dict[tuple[str, str, bool], Effect] = {}
         self._by_closure: dict[str, tuple[Set[Variable], Set[Variable]]] = {}
         self.inexact: set[Row] = set()
@@ -49,13 +49,23 @@ class _Unaliased:
 
     def _widened(self, parts: Sequence[Effect]) -> Effect:
         """The first effect, with all that local aliasing adds. It is M, under every condition."""
-        used, defined = [*parts[0].used], [*parts[0].defined]
-        for effect in parts:
-            is_outer = len(parts) > 1 and effect is parts[-1]
-            overlaps = self._scope.own_overlaps if is_outer else self._scope.overlaps
-            used += overlapping(effect.used, overlaps)
-            defined += overlapping(effect.defined, overlaps)
-        return Effect(tuple(used), tuple(defined), parts[0].killed)
+        own, outer = (parts[:-1], parts[-1:]) if len(parts) > 1 else (parts, ())
+
+        def widened(field: int) -> VariableSet:
+            named = tuple([one for effect in own for one in effect[field]])
+            listed, *wide = self._mod_refs.sharing(
+                self._procedure, named, (one[field] for one in outer)
+            )
+            few = (*parts[0][field], *listed)
+            if not (listed or wide):
+                return parts[0][field]
+            # Many statements name the same variables, and each may overlap dozens.
+            return cast(
+                "VariableSet",
+                self._globals.interned(self._globals.union(few, *wide) if wide else few),
+            )
+
+        return Effect(widened(0), widened(1), parts[0].killed)
 
     def _of_call(self, call: Call, arc: Arc) -> list[Effect]:
         used, defined = self._of_closures(call) if self._closures.exist else ((), ())
@@ -131,11 +141,11 @@ class _Unaliased:
         return self._outer[key]
 
 
-def unaliased_effects(graph: FlowGraph, callees: CalleeSummaries, closures: Closures) -> ArcEffects:
+def unaliased_effects(graph: FlowGraph, callees: CalleeSummaries, mod_refs: ModRefs) -> ArcEffects:
     """The effect of each arc on every variable under ∅."""
-    work = _Unaliased(graph, callees, closures)
+    work = _Unaliased(graph, callees, mod_refs)
     of_arc = [work.effects(arc) for arc in graph.arcs]
-    overlaps = closures.program.scope(graph.procedure).overlaps
+    overlaps = mod_refs.program.scope(graph.procedure).overlaps
     return ArcEffects(of_arc, frozenset(work.inexact).union(overlapping(work.inexact, overlaps)))
 
 

@@ -1,9 +1,10 @@
 """Which rows must be solved to answer a question, in a procedure and in its callees."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
-from aliasflow.cfg import Notice, Program, Variable
+from aliasflow.cfg import Notice, Program, Role, Variable
 from aliasflow.claims import RI, RR1, RR2
 from aliasflow.conditions.binding import Binding
 from aliasflow.conditions.place_binding import names_for
@@ -19,6 +20,9 @@ from aliasflow.reach.summaries.rows import (
     split,
 )
 from aliasflow.reach.summaries.store import Store
+
+MOST_ROWS_IN_A_CYCLE = 30_000
+"""Of its reference formals times the globals that it passes. Each such pair may need a row."""
 
 
 class Plan(NamedTuple):
@@ -60,6 +64,7 @@ class Demand:
 
     def __init__(self, program: Program, options: Options, store: Store) -> None:
         self.program, self.options, self.store = program, options, store
+        self._rank, self._is_crowded = program.call_graph.rank, cache(self._find_crowded)
         self._approximate = SummaryTable(
             program.call_graph, lambda _: False, self._rests_on_assumption
         )
@@ -73,10 +78,30 @@ class Demand:
             return Plan((variable,), True)
         if precision == "unaliased":
             return Plan((variable,), False)
+        if any(one.owner is None for one in (variable, *by)) and self._is_crowded(self._rank[name]):
+            formals = frozenset(one for one in by if one.owner and variable.owner)
+            return self.plan(name, variable, formals)._replace(exact=False)
         if len(by) == 1 or (precision == "exact" and self._admits(name, RR1(variable, by))):
             return Plan((Interfered(variable, by),), True)
         others = in_name_order(by)
         return Plan([Interfered(variable, frozenset([other])) for other in others], False)
+
+    def _find_crowded(self, rank: int) -> bool:
+        """Whether a cycle of calls passes so many globals round that their rows are left out."""
+        members, is_recursive = self.program.call_graph.components[rank]
+        procedures = [self.program.procedures[name] for name in members] if is_recursive else []
+        passed = {
+            one for at in procedures for call in at.calls for one in call.passed if not one.owner
+        }
+        formals = sum(formal.role is Role.REFERENCE for at in procedures for formal in at.formals)
+        if is_crowded := formals * len(passed) > MOST_ROWS_IN_A_CYCLE:
+            message = (
+                f"{members[0]} is in a cycle of {len(members):,} procedures that passes "
+                f"{len(passed):,} globals round; there, a write through a formal is not taken to "
+                "kill a global, or the reverse, and such answers are not marked exact"
+            )
+            self.store.warnings[f"{members[0]} cycle"] = Notice(message, procedures[0].position)
+        return is_crowded
 
     def _admits(self, name: str, names: frozenset[Variable]) -> bool:
         admitted = self.store.sets.setdefault(name, set())

@@ -161,7 +161,7 @@ class Engine:
         return old != (formals, outer)
 
     def _unaliased_effects(self, name: str) -> ArcEffects:
-        return unaliased_effects(self.graph(name), self._callees(name), self.mod_refs.closures)
+        return unaliased_effects(self.graph(name), self._callees(name), self.mod_refs)
 
     def _callees(self, name: str) -> CalleeSummaries:
         return CalleeSummaries(self.demand, name)

@@ -1,16 +1,19 @@
 """Where sections make the engine's answers sharper: parts that add up, and places out of reach."""
 
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 
 from aliasflow.cfg import Call, Notice, Place, Procedure, Variable, limits
 from aliasflow.dataflow.effects import Effect
-from aliasflow.dataflow.flow_graph import ANYWHERE
 from aliasflow.dataflow.mod_ref import Access
 from aliasflow.reach.summaries.rows import Row, RowSummary, split
 from aliasflow.reach.summaries.store import Store
 from aliasflow.sections.filling import Filling
 from aliasflow.sections.loops import Nests
+
+_WALKS_KEPT = 16
+# Each statement may touch all the variables that overlap others, as in COMMON with many layouts.
+_MOST_OVERLAPPING = 8
 
 
 class Sharpening:
@@ -20,7 +23,9 @@ class Sharpening:
         self._nests, self._store = nests, store
         self.fillable = cache(self._find_fillable)
         """The variables of known extent that a procedure writes parts of."""
-        self._walked = cache(self._walk)
+        # A walk is large, so only what summaries need of it is kept for good.
+        self._walked = lru_cache(maxsize=_WALKS_KEPT)(self._walk)
+        self._verdict = cache(self._find_verdict)
 
     def has_too_many_places(self, procedure: Procedure, whole: Variable) -> bool:
         """Whether a variable is treated as a whole in a procedure. If so, there is a warning."""
@@ -49,19 +54,26 @@ class Sharpening:
         """A summary, with what sections say of some of its rows."""
         effects = dict(summary.effects)
         for row in rows:
-            variable = split(row)[0]
-            if (filling := self.filling(name, variable)) is None:
+            if (verdict := self._verdict(name, split(row)[0])) is None:
                 continue
-            alone, is_exposed = frozenset([row]), filling.is_exposed(variable)
-            is_written = variable is variable.whole or filling.may_access(variable, Access.WRITE)
+            alone, (is_exposed, is_written, overwritten) = frozenset([row]), verdict
             for end, (used, defined, killed) in effects.items():
-                is_killed = end != ANYWHERE and filling.is_overwritten(variable, end)
                 effects[end] = Effect(
                     used if is_exposed else used - alone,  # type: ignore[operator]
                     defined if is_written else defined - alone,  # type: ignore[operator]
-                    killed | alone if is_killed else killed,  # type: ignore[operator]
+                    killed | alone if end in overwritten else killed,  # type: ignore[operator]
                 )
         return summary._replace(effects=effects)
+
+    def _find_verdict(self, name: str, variable: Variable) -> tuple[bool, bool, list[str]] | None:
+        """Whether a variable may be read on entry, or written, and the exits that overwrite it."""
+        if (filling := self.filling(name, variable)) is None:
+            return None
+        is_written = variable is variable.whole or filling.may_access(variable, Access.WRITE)
+        exits = [
+            end for end in self._store.graphs[name].exits if filling.is_overwritten(variable, end)
+        ]
+        return filling.is_exposed(variable), is_written, exits
 
     def _find_fillable(self, name: str) -> tuple[Variable, ...]:
         graph, procedure = self._store.graphs[name], self._nests.program.procedures[name]
@@ -78,13 +90,11 @@ class Sharpening:
                 for formal, actual in binding.actuals.items()
                 if actual.aggregate and formal in writes
             )
-        return tuple(
-            [
-                one
-                for one in written
-                if one.is_fillable and not self.has_too_many_places(procedure, one)
-            ]
-        )
+        fillable = [one for one in written if one.is_fillable]
+        overlaps = self._nests.program.scope(procedure).overlaps
+        if sum(one.owner is None and one in overlaps for one in fillable) > _MOST_OVERLAPPING:
+            fillable = [one for one in fillable if one.owner or one not in overlaps]
+        return tuple([one for one in fillable if not self.has_too_many_places(procedure, one)])
 
     def _walk(self, name: str, variables: tuple[Variable, ...]) -> Filling:
         filling, nest = Filling(self._nests, name, variables), self._nests.of(name)

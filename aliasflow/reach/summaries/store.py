@@ -12,6 +12,7 @@ from aliasflow.reach.summaries.rows import ArcEffects, Row, RowSummary
 
 if TYPE_CHECKING:
     from aliasflow.reach.queries.problems import Problem, SolvedRows
+    from aliasflow.reach.queries.searched import SearchedRows
 
 
 @dataclass(slots=True)
@@ -32,6 +33,8 @@ class Store:
     """The callees whose text went into a procedure's summary, by way of sections."""
     solved: dict[str, dict[tuple[Problem, Row], SolvedRows]] = field(default_factory=dict)
     """The vectors that answer questions about places."""
+    searched: dict[str, SearchedRows] = field(default_factory=dict)
+    """These belong to one engine, so a copy has none."""
 
     def summary_of(self, name: str, row: Row) -> RowSummary:
         """The summary that holds a solved row."""

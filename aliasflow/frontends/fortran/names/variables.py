@@ -45,6 +45,7 @@ class Allocator:
     def __init__(self, scope: ScopingUnit, globals: Globals) -> None:
         self._scope, self._globals, self._routine = scope, globals, scope.routine
         self._roles: dict[str, Role] = {}
+        self._members: dict[tuple[str, str | None], Member] = {}
         self._automatic: set[str] = set()
         """The arguments and results of all the unit's entries. None of them is ever saved."""
         routine = scope.routine
@@ -117,9 +118,14 @@ class Allocator:
         )
         return External(entity.name, type, declared or bool(known), known, label)
 
-    def _draft(self, entity: Entity, type: Type) -> Variable:
+    def _draft(
+        self, entity: Entity, type: Type, *, is_shared: bool = False, group: str | None = None
+    ) -> Variable:
+        """One that `is_shared` may get a value by another name. A `group` makes it a global."""
         scope, attributes = self._scope, entity.attributes
-        role = self._roles.get(entity.name) or (Role.GLOBAL if self._saves(entity) else Role.LOCAL)
+        role = self._roles.get(entity.name) or (
+            Role.GLOBAL if group is not None or self._saves(entity) else Role.LOCAL
+        )
         shape = shape_of(entity, scope) if entity.dimensions else ()
         intent = documented = None
         if role is Role.REFERENCE:
@@ -139,14 +145,14 @@ class Allocator:
             is_string or entity.dimensions is not None or type.base in ("derived", "unseen", ""),
             shape,
             length_of(entity, scope) if is_string else None,
-            scope.group if role is Role.GLOBAL else "",
+            (scope.group if group is None else group) if role is Role.GLOBAL else "",
             intent,
             documented,
             entity.position,
             "optional" in attributes and role.is_formal,
             initial=None if entity.initial is None else _initial(entity, type, scope),
             components=components_of(entity, type),
-            origin=self._origin(entity, type) if role is Role.GLOBAL else None,
+            origin=self._origin(entity, type) if role is Role.GLOBAL and not is_shared else None,
         )
 
     def _origin(self, entity: Entity, type: Type) -> Origin | None:
@@ -268,13 +274,13 @@ class Allocator:
         return entity is not None and name not in self._roles and name not in self._scope.symbols
 
     def _member(self, name: str, group: str | None) -> Member:
-        entity = self._scope.entities[name]
-        type = type_of(entity, self._scope)
-        draft = self._draft(entity, type)
-        draft = replace(draft, origin=None)  # another name for the storage may give it a value
-        if group is not None:
-            draft = replace(draft, role=Role.GLOBAL, owner=None, group=group)
-        return Member(draft, type)
+        if (name, group) not in self._members:
+            entity = self._scope.entities[name]
+            type = type_of(entity, self._scope)
+            self._members[name, group] = Member(
+                self._draft(entity, type, is_shared=True, group=group), type
+            )
+        return self._members[name, group]
 
     def _tied(
         self, offsets: dict[str, Offset], ties: dict[str, list[tuple[Syntax, Syntax]]]

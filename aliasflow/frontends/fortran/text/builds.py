@@ -18,9 +18,10 @@ MACROS = {"omp": ("_OPENMP", "201511"), "acc": ("_OPENACC", "201711")}
 DIRECTIVE = "$"
 """Starts the text of a statement that is a directive. Its sentinel follows."""
 
+# Each begins with a literal, which makes the search quick.
 _MENTIONS = {
-    "omp": re.compile(r"[!c*]\$(?:omp|[\s&\d])|_openmp"),
-    "acc": re.compile(r"[!c*]\$acc|_openacc"),
+    "omp": re.compile(r"\$(?<=[!c*]\$)(?:omp|[\s&\d])"),
+    "acc": re.compile(r"\$(?<=[!c*]\$)acc"),
 }
 _FIXED_DIRECTIVE = re.compile(r"[!c*]\$(omp|acc)(.?)(.*)", re.IGNORECASE)
 _FREE_DIRECTIVE = re.compile(r"\s*!\$(omp|acc)(?=[\s&])(\s*&)?(.*)", re.IGNORECASE)
@@ -38,7 +39,11 @@ class Variant(NamedTuple):
 def parallel_builds(texts: Iterable[str]) -> list[Build]:
     """The builds besides the serial one that may read some lower-case texts differently."""
     likely = [text for text in texts if "$" in text or "_open" in text]
-    used = [name for name, pattern in _MENTIONS.items() if any(map(pattern.search, likely))]
+    used = [
+        name
+        for name, pattern in _MENTIONS.items()
+        if any(pattern.search(text) or MACROS[name][0].lower() in text for text in likely)
+    ]
     return [Build(chosen) for size in (1, 2) for chosen in combinations(used, size)]
 
 
