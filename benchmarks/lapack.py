@@ -1,6 +1,7 @@
-"""`summary` and `check` of all LAPACK beside gfortran and ftnchek, and the documented intents.
+"""`summary` and `check` of all LAPACK beside other tools, and the documented intents.
 
-Usage: python benchmarks/lapack.py CHECKOUT
+Usage: python benchmarks/lapack.py CHECKOUT [OTHER]
+OTHER is a checkout of another version of aliasflow, to compare with.
 """
 
 import json
@@ -42,8 +43,23 @@ def intents(procedures: list[dict]) -> None:
         print(f"[{intent}] arguments {outcome}: {agree[intent, True]} of {count}, {share:.2%}")
 
 
-def main(checkout: str) -> None:
+def beside(other: str, files: list[Path]) -> None:
+    """`python -m` takes the package from the folder that it runs in."""
+    for command in ("summary", "check"):
+        theirs = process_cost([*ALIASFLOW, command, *files], cwd=other)
+        print(f"{command} of the other version: {theirs}")
+        for options in ([], ["-j1"]):
+            ours = process_cost([*ALIASFLOW, command, *files, *options])
+            cpu, wall = ours.seconds / theirs.seconds, ours.wall / theirs.wall
+            print(
+                f"  ours {' '.join(options)}: {ours}; ×{cpu:.2f} CPU, ×{wall:.2f} wall", flush=True
+            )
+
+
+def main(checkout: str, other: str = "") -> None:
     files = lapack_files(Path(checkout).resolve())
+    if other:
+        beside(other, files)
     with tempfile.TemporaryFile("w+") as output:
         summary = process_cost([*ALIASFLOW, "summary", *files, "--format", "json"], output=output)
         check = process_cost([*ALIASFLOW, "check", *files])
@@ -65,4 +81,4 @@ def main(checkout: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:]) if len(sys.argv) == 2 else sys.exit(__doc__)
+    main(*sys.argv[1:]) if len(sys.argv) in (2, 3) else sys.exit(__doc__)

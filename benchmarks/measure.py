@@ -15,9 +15,10 @@ ALIASFLOW = (sys.executable, "-m", "aliasflow")
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
+    wall: float = 0
 
     def __str__(self) -> str:
-        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
+        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB, {self.wall:.2f} s of wall time"
 
 
 def cpu_seconds(work: Callable[[], object], repeats: int = 1) -> float:
@@ -36,6 +37,7 @@ def process_cost(
 ) -> Cost:
     """What a command and its children take. Exit status 1 is allowed: it means findings."""
     arguments = [str(argument) for argument in command]
+    start = time.perf_counter()
     child = subprocess.Popen(
         arguments, stdout=output or subprocess.DEVNULL, stderr=subprocess.DEVNULL, cwd=cwd
     )
@@ -43,10 +45,12 @@ def process_cost(
     child.returncode = os.waitstatus_to_exitcode(status)
     if child.returncode not in (0, 1):
         raise subprocess.CalledProcessError(child.returncode, arguments[:6])
-    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+    return Cost(
+        usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, time.perf_counter() - start
+    )
 
 
 def total(costs: Iterable[Cost]) -> Cost:
     """The cost of processes that run one after another."""
-    seconds, megabytes = zip(*costs, strict=True)
-    return Cost(sum(seconds), max(megabytes))
+    seconds, megabytes, wall = zip(*costs, strict=True)
+    return Cost(sum(seconds), max(megabytes), sum(wall))

@@ -113,7 +113,7 @@ def main() -> None:
         if sys.argv[1:] and program.__name__ not in sys.argv:
             continue
         empty, small, large = (cost(program, at) for at in (1, size, 10 * size))
-        time, memory = (
+        time, memory, _ = (
             (b - zero) / (a - zero) for zero, a, b in zip(empty, small, large, strict=True)
         )
         name = f"{program.__name__.replace('_', ' ')}, {size:,} to {10 * size:,}"

@@ -87,6 +87,8 @@ class Assembler:
             labels.append(self._labels.get(index, label))
 
         def target(destination: Destination) -> Target:
+            if type(destination) is Mark and type(destination.meaning) is int:
+                return labels[destination.meaning]
             meaning = _settle(destination)
             assert not isinstance(meaning, Mark), "a mark was used but never placed"
             return meaning if isinstance(meaning, Exit) else labels[meaning]

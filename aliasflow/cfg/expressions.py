@@ -252,9 +252,12 @@ def references_in(
 def shallow_references(expressions: Iterable[Expression]) -> tuple[Reference, ...]:
     """The same as operands of one opaque operation. A huge part gives way to its variables."""
     references: dict[Reference, None] = {}
-    for term in references_in(expressions, subscripts=False):
-        is_deep = isinstance(term, Part) and len(subexpressions([term])) > _LARGEST_PART
-        references.update(dict.fromkeys(variables_read(term) if is_deep else [term]))
+    for term in subexpressions(expressions, subscripts=False):
+        if isinstance(term, Variable):
+            references[term] = None
+        elif isinstance(term, Part):
+            is_deep = len(subexpressions([term])) > _LARGEST_PART
+            references.update(dict.fromkeys(variables_read(term) if is_deep else [term]))
     return tuple(references)
 
 

@@ -21,7 +21,7 @@ from aliasflow.cfg import (
 )
 from aliasflow.checks.reaching_parts import extent_of, part_reached
 from aliasflow.checks.switches import hangs_on_a_switch
-from aliasflow.conditions import Aliasing, Binding, Overlap, laid_out_alike, references
+from aliasflow.conditions import Aliasing, Binding, Overlap, laid_out_alike, polynomial, references
 from aliasflow.dataflow import (
     Access,
     AccessSite,
@@ -301,7 +301,7 @@ def _is_in_pool(formal: Variable, argument: Reference) -> bool:
 
 
 def _is_shift(binding: Binding, names: _Names) -> bool:
-    """Whether a small callee is given one vector twice, at a distance that may be constant."""
+    """Whether a small callee is given one vector twice, at a constant distance."""
     passed = {
         name: one
         for name in names
@@ -309,7 +309,12 @@ def _is_shift(binding: Binding, names: _Names) -> bool:
     }
     ranks = [len(variable.shape) for variable in set(map(base_of, passed.values()))]
     is_small = len(binding.callee.blocks) <= _LARGEST_FOR_SHIFTS
-    return is_small and len(passed) == 2 and ranks == [1] and not _unrelated(passed, names)
+    if not (is_small and len(passed) == 2 and ranks == [1]) or _unrelated(passed, names):
+        return False
+    starts = [
+        next(subscripts_of(one), 0) if isinstance(one, Part) else 0 for one in passed.values()
+    ]
+    return (polynomial(starts[0]) - polynomial(starts[1])).constant is not None
 
 
 def _unrelated(passed: _Passed, names: _Names) -> bool:

@@ -134,10 +134,8 @@ def unread_source_options(command: Command) -> Command:
             "-j",
             "--jobs",
             type=click.IntRange(min=1),
-            default=1,
-            show_default=True,
             metavar="N",
-            help="Parse files in N processes.",
+            help="Parse files in N processes.  [default: one a core, for a large input]",
         ),
     )
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import os
 import signal
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 
 
 _PROJECT = "aliasflow.project"
+# With less to parse, a process costs more than it saves.
+_BYTES_FOR_A_PROCESS, _FILES_FOR_A_PROCESS = 2**20, 16
 
 
 def current_project() -> Project:
@@ -37,7 +40,7 @@ class Sources(NamedTuple):
     defines: Sequence[str]
     include_dirs: Sequence[str]
     fixed_line_length: int | None
-    jobs: int
+    jobs: int | None
     exclude: Sequence[str]
     compile_commands: str | None
     config: str | None
@@ -69,7 +72,7 @@ class Sources(NamedTuple):
         """The program in all the good files. The bad ones are reported."""
         from aliasflow.frontends import load
 
-        with _executor(self.jobs) as executor, self._reading() as options:
+        with _executor(self.jobs or self._useful_jobs()) as executor, self._reading() as options:
             program = load(
                 self.paths,
                 fixed_line_length=self.fixed_line_length or 72,
@@ -90,6 +93,16 @@ class Sources(NamedTuple):
             module = load_module(self.paths, **options)
         warn(module.program.warnings)
         return module
+
+    def _useful_jobs(self) -> int:
+        from aliasflow.frontends.loading import is_for_llvm, source_files
+
+        files = source_files(self.paths, self.exclude, with_c=self.with_c)
+        size = sum(one.stat().st_size for one in files if one.is_file() and not is_for_llvm([one]))
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return max(
+            min(cores or 1, size // _BYTES_FOR_A_PROCESS, len(files) // _FILES_FOR_A_PROCESS), 1
+        )
 
     @contextmanager
     def _reading(self) -> Iterator[dict[str, Any]]:

@@ -18,6 +18,21 @@ from aliasflow.dataflow.variable_set import BitIndex, VariableSet
 _WIDEST_KEPT = 1024
 
 
+class _Masks(dict[VariableSet, tuple[bitarray, bitarray] | None]):
+    """The vectors that kill and generate some members, if any of them has bits."""
+
+    def __init__(self, index: BitIndex[Any]) -> None:
+        self._index = index
+
+    def __missing__(self, members: VariableSet) -> tuple[bitarray, bitarray] | None:
+        half = self._index.encode(members) if self._index.may_meet(members) else None
+        masks = (~(half + half), zeros(len(half)) + half) if half and half.any() else None
+        # A callee's sets recur. A wide mask for each statement would take quadratic space.
+        if self._index.size <= _WIDEST_KEPT or not isinstance(members, tuple):
+            self[members] = masks
+        return masks
+
+
 class FoldedTransfers:
     """Of n members, number k has bit k for its hypothetical fact, and n + k for its real ones."""
 
@@ -27,13 +42,13 @@ class FoldedTransfers:
         self.index, self.width = index, 2 * index.size
         self.boundary = self.hypothetical = ones(index.size) + zeros(index.size)
         self._effects, self._uses = effects, uses
-        self._masks: dict[VariableSet, tuple[bitarray, bitarray] | None] = {(): None}
+        self._masks = _Masks(index)
 
     def preserved(self, arc: int) -> bitarray | None:
         """P(l), or None if it is all ones."""
         vector = None
         for _, _, killed in self._effects[arc]:
-            if killed and (masks := self._masks_of(killed)):
+            if killed and (masks := self._masks[killed]):
                 vector = masks[0] if vector is None else vector & masks[0]
         return vector
 
@@ -41,20 +56,9 @@ class FoldedTransfers:
         """D(l), or None if it is all zeros."""
         vector = None
         for used, defined, _ in self._effects[arc]:
-            if (members := used if self._uses else defined) and (masks := self._masks_of(members)):
+            if (members := used if self._uses else defined) and (masks := self._masks[members]):
                 vector = masks[1] if vector is None else vector | masks[1]
         return vector
-
-    def _masks_of(self, members: VariableSet) -> tuple[bitarray, bitarray] | None:
-        """The vectors that kill and generate some members, if any of them has bits."""
-        if members in self._masks:
-            return self._masks[members]
-        half = self.index.encode(members) if self.index.may_meet(members) else None
-        masks = (~(half + half), zeros(len(half)) + half) if half and half.any() else None
-        # A callee's sets recur. A wide mask for each statement would take quadratic space.
-        if self.index.size <= _WIDEST_KEPT or not isinstance(members, tuple):
-            self._masks[members] = masks
-        return masks
 
 
 class PointFacts(NamedTuple):

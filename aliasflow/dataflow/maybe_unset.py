@@ -57,14 +57,17 @@ class MaybeUnset(SummaryTable[UnsetSummary]):
     def __init__(self, source: EffectSource) -> None:
         super().__init__(source.program.call_graph, lambda _: UnsetSummary({}, {}), self._gather)
         self._source, self._ordering = source, Ordering(source, source.mod_refs)
-        self._all_reads = cache(self._list_reads)
+        self._reads_of_inputs = cache(self._list_reads)
+        self._other_reads: dict[str, dict[Variable, list[UnsetRead]]] = {}
 
     def reads(self, name: str, variable: Variable, *, early: bool) -> list[UnsetRead]:
         """The reads in a procedure that can find a variable unset, or just the `early` ones."""
         exposed = self[name].read
         if variable not in exposed or (early and not exposed[variable]):
             return []
-        reads = self._all_reads(name, _is_input(variable))[variable]
+        reads = (self._reads_of_inputs(name) if _is_input(variable) else self._other_reads[name])[
+            variable
+        ]
         return [read for read in reads if read.early or not early]
 
     def undefined(self, name: str, variables: Iterable[Variable]) -> Callable[[int], Set[Variable]]:
@@ -83,23 +86,21 @@ class MaybeUnset(SummaryTable[UnsetSummary]):
             return UnsetSummary({}, {})
         pending, cursor = self._solve(graph)
         exposed: dict[Variable, bool] = {}
-        for _, variable, _, early, _ in self._reads(graph, cursor, pending):
-            exposed[variable] = early or exposed.get(variable, False)
-            if early:
-                pending.discard(variable)
+        self._other_reads[name] = others = {}
+        for read in self._reads(graph, cursor, pending):
+            exposed[read.variable] = read.early or exposed.get(read.variable, False)
+            if not _is_input(read.variable):
+                others.setdefault(read.variable, []).append(read)
+            elif read.early:
+                pending.discard(read.variable)
         ends = {exit_name: cursor.at_exit(exit_name) for exit_name in graph.exits}
         defined = NOBODY.union(*(facts.generated() for facts in ends.values()))
         return UnsetSummary(exposed, {end: ends[end].preserved() for end in ends}, defined)
 
-    def _list_reads(self, name: str, inputs: bool) -> dict[Variable, list[UnsetRead]]:
-        """Few procedures have a finding to explain, so for them the problem is solved again.
-
-        Most reads are of `inputs`, and those matter only to a finding of a caller's.
-        """
-        graph, exposed = self._source.graph(name), self[name].read
-        reads = {
-            variable: list[UnsetRead]() for variable in exposed if _is_input(variable) == inputs
-        }
+    def _list_reads(self, name: str) -> dict[Variable, list[UnsetRead]]:
+        """Most reads are of inputs, and few explain a caller's finding, so they are found again."""
+        graph = self._source.graph(name)
+        reads = {one: list[UnsetRead]() for one in filter(_is_input, self[name].read)}
         for read in self._reads(graph, self._solve(graph)[1], set(reads)):
             reads[read.variable].append(read)
         return reads

@@ -50,6 +50,9 @@ BODIES = {
     "memmove(a, b, 16);": ("d", True),
     "memset(a, 0, 4); n = memcmp(b, b + 1, 4);": ("d", False),
     "int *t = malloc(8); t[0] = b[1]; t[1] = b[0]; memcpy(a, t, 8); free(t);": ("d", True),
+    "if (n > 0 && (int)(n + 1u) < 0) { a[0] = 1; n = b[0]; }": ("dp", False),
+    "int k = n + 1u; if (k < n) { a[0] = 1; n = b[0]; }": ("dp", False),
+    "for (unsigned i = 0; i < 4; i++) a[i] = b[i];": ("d", True),
     "((char *)a)[0] = 1; n = b[1];": ("dp", True),
 }
 

@@ -39,4 +39,8 @@ def given_types(
 
 
 def _differ(one: Type, other: Type) -> bool:
-    return one[:2] != other[:2] and all(at.base in DEFAULT_KINDS and at.kind for at in (one, other))
+    return (
+        one is not other
+        and one[:2] != other[:2]
+        and all(at.base in DEFAULT_KINDS and at.kind for at in (one, other))
+    )

@@ -70,6 +70,7 @@ class TooDeepError(Exception):
     """An expression is past the limit on nesting."""
 
 
+@lru_cache(maxsize=2**14)
 def parse_list(text: str) -> tuple[Syntax, ...]:
     """The expressions, ranges and `keyword=value` pairs in a text without blanks."""
     if "." in text:

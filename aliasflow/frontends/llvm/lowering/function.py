@@ -128,10 +128,11 @@ class FunctionLowering:
         values = list(map(self._body.take, operands))
         bits = integer_bits(operands[0].type) if operands else 0
         if opcode == "icmp" and bits > 1 and not all(map(terms.is_opaque, values)):
-            return computed(
-                terms.comparison(flags.split()[-1], values[0].expression, values[1].expression),
-                *values,
-            )
+            predicate = flags.split()[-1]
+            if predicate[0] == "s" and any(one.wraps for one in values):
+                return opaque(*values)
+            exact = terms.comparison(predicate, values[0].expression, values[1].expression)
+            return computed(exact, *values)._replace(wraps=False)
         if opcode in BINARY_OPCODES and bits:
             return terms.arithmetic(opcode, flags, bits, *values)
         if opcode in ("zext", "sext", "trunc") and bits:
