@@ -17,7 +17,7 @@ COMMANDS = {
     "effects": [],
     "solve": ["--analysis", "live"],
     "dump": [],
-    "graph": ["--calls"],
+    "graph": ["--kind", "calls"],
     "report": ["-o", os.devnull],
     "optimize": [],
 }

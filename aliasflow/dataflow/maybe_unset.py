@@ -86,7 +86,7 @@ class MaybeUnset(SummaryTable[UnsetSummary]):
             return UnsetSummary({}, {})
         pending, cursor = self._solve(graph)
         exposed: dict[Variable, bool] = {}
-        self._other_reads[name] = others = {}
+        others = self._other_reads[name] = dict[Variable, list[UnsetRead]]()
         for read in self._reads(graph, cursor, pending):
             exposed[read.variable] = read.early or exposed.get(read.variable, False)
             if not _is_input(read.variable):

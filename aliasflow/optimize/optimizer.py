@@ -40,7 +40,8 @@ class _Analyses:
 
     def of(self, program: Program) -> Analysis:
         if self._latest is None:
-            self._latest = analyze(program)
+            # Fills would be walked again after each pass, and seldom make a store dead.
+            self._latest = analyze(program, fills=False)
         elif self._latest.program.procedures != program.procedures:
             self._latest = self._latest.updated(program)
         return self._latest

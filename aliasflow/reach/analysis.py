@@ -23,19 +23,21 @@ def analyze(
     budget: int = SET_BUDGET,
     rr1: bool = True,
     rr2: bool = True,
+    fills: bool = True,
 ) -> Analysis:
     """Analyse a program by Lomet's method. Each procedure is solved when it is first needed.
 
     `precision` says what is solved: ∅ only (`"unaliased"`), also I({j}) (`"pairwise"`), or also
     larger sets of names, up to `budget` of them in a procedure (`"exact"`). `recursion` is Rosen's
     `"optimistic"` iteration or Allen's `"pessimistic"` order. `rr1` and `rr2` switch the sharing of
-    bits, which changes no answer.
+    bits, which changes no answer. Without `fills`, which is quicker, writes of parts never add up
+    to a kill of their whole.
 
     >>> from aliasflow import parse
     >>> analyze(parse("proc p(x)\\n def x\\nend"))["p"].summary("x")
     Summary(defined=True, preserved=False, used=False, exact=True)
     """
-    return Analysis(Engine(program, Options(precision, recursion, budget, rr1, rr2)))
+    return Analysis(Engine(program, Options(precision, recursion, budget, rr1, rr2, fills)))
 
 
 class Analysis:

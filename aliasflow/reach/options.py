@@ -22,6 +22,7 @@ class Options:
     budget: int = SET_BUDGET
     rr1: bool = True
     rr2: bool = True
+    fills: bool = True
 
     def __post_init__(self) -> None:
         if self.precision not in PRECISIONS:

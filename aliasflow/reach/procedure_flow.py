@@ -114,7 +114,9 @@ class ProcedureFlow(Displayed):
             *self.procedure.formals,
             *self.analysis.program.in_order(self.procedure, outer),
         )
-        name_of = self._scope.name_of
+        name_of, engine = self._scope.name_of, self.analysis.engine
+        if under is not None:
+            self._queries.prepare(alias_query(engine, self._scope, one, under) for one in variables)
         known = (
             self._queries.unaliased(variables)
             if under is None
@@ -325,7 +327,10 @@ class ProcedureFlow(Displayed):
 
     @cached_property
     def _in_place(self) -> InPlace:
-        return InPlace(self.analysis.nests, self.procedure.name)
+        name, overlaps = self.procedure.name, self._scope.overlaps
+        outer = self.analysis.conflicts(assumed=False).search.mod_refs[name].touched.outer
+        # One that overlaps others would keep the walk out of every callee.
+        return InPlace(self.analysis.nests, name, (one for one in outer if one not in overlaps))
 
     def layout(self, variables: Iterable[Name] | None = None) -> BitLayout:
         """The bit layout and vectors of REACH, by default for the touched variables."""

@@ -131,7 +131,10 @@ class WitnessSearch:
                 return [block]
         if not writers or not readers:
             return []
-        point, under_e = ProgramPoint(sorted(readers)), AliasQuery(frozenset([written, read]))
+        # RR2: a name that is never killed makes no difference to the other's definitions.
+        may_kill = self._engine.mod_refs[context.name].may_kill(read)
+        names = frozenset([written, read] if may_kill else [written])
+        point, under_e = ProgramPoint(sorted(readers)), AliasQuery(names)
         reach = FactsAt(self._engine, context.name, Problem.REACH, point, under_e, all_pairs=False)
         starts = {
             to: graph.arcs[arc].block

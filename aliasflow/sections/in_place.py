@@ -1,6 +1,6 @@
 """Whether two aggregates may begin at one address: Lomet's E, element by element."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from aliasflow.cfg import Origin, Role, Variable
@@ -52,7 +52,11 @@ def _writes_where_equal(touches: Mapping[Variable, Sequence[Touch]], gap: Polyno
 class InPlace:
     """Judges pairs of one procedure's names. All its other names are taken to be distinct."""
 
-    def __init__(self, nests: Nests, name: str) -> None:
+    def __init__(self, nests: Nests, name: str, outer: Iterable[Variable] = ()) -> None:
+        """Those of the `outer` variables that have one type and rank share a walk."""
+        self._alike: dict[tuple[str | None, int], list[Variable]] = {}
+        for one in outer:
+            self._alike.setdefault((one.type, len(one.shape)), []).append(one)
         self._nests, self._nest = nests, nests.of(name)
         self._formals = [one for one in self._nest.procedure.formals if one.role is Role.REFERENCE]
         self._walks: dict[tuple[Assumption, frozenset[Variable]], _Walked] = {}
@@ -64,6 +68,7 @@ class InPlace:
         if not (self._nest.is_walkable and is_alike and is_known):
             return None
         outer = frozenset([first, second]).difference(self._formals)
+        outer = outer.union(*(self._alike.get((one.type, len(one.shape)), ()) for one in outer))
         for assumption in self._assumptions(first, second, outer):
             frame, touches = self._walked(assumption, outer)
             sequences = frame.procedure.language.passes_sequences
@@ -150,7 +155,8 @@ class InPlace:
             Activation(symbols, self._nest, frozenset(), given.get),
             Inequalities(symbols),
         )
-        frame.watched = {one: [(one, ())] for one in (*self._formals, *outer) if one.aggregate}
+        in_order = self._nests.program.in_order(self._nest.procedure, outer)
+        frame.watched = {one: [(one, ())] for one in (*self._formals, *in_order) if one.aggregate}
         for stride in assumption.to_zero:
             test = symbols.binary(assumption.relation, frame.entry(stride), constant(0))
             facts = facts.assuming(test, True) or facts

@@ -76,11 +76,18 @@ class Queries:
         """Def, Pre and Use of the paths to some exits."""
         engine, name = self.engine, self.procedure.name
         asked = query.asked(self.mod_ref)
-        rows = [row for question in asked for row in engine.demand.plan(name, *question).rows]
-        engine.require([(name, row) for row in rows])
+        self.prepare([query])
         reached = (end for end in exits if end == ANYWHERE or end in self.graph.exits)
         ways = [(end, partial(engine.demand.verdict, name, exit_name=end)) for end in reached]
         return summary_of(query, asked, ways, not self.approximate)
+
+    def prepare(self, queries: Iterable[AliasQuery]) -> None:
+        """Solve what the summaries of some queries need. Together, they take one pass."""
+        name, plan = self.procedure.name, self.engine.demand.plan
+        asked = (question for query in queries for question in query.asked(self.mod_ref))
+        self.engine.require(
+            [(name, row) for question in asked for row in plan(name, *question).rows]
+        )
 
     def unaliased(self, variables: Iterable[Variable]) -> Iterator[Summary]:
         """The summaries under ∅ of formals and outer variables, read off in bulk."""

@@ -47,7 +47,7 @@ class Engine:
         self.store.mod_refs = self.mod_refs
         self.demand = Demand(program, options, self.store)
         self.nests = Nests(self.graph, self.mod_refs)
-        self.sharpening = Sharpening(self.nests, self.store)
+        self.sharpening = Sharpening(self.nests, self.store, fills=options.fills)
         self.actual_callers = AliasPropagation(self, unknown_callers=False)
         self.any_caller = AliasPropagation(self, unknown_callers=True)
 

@@ -11,7 +11,7 @@ from aliasflow.reach.summaries.store import Store
 from aliasflow.sections.filling import Filling
 from aliasflow.sections.loops import Nests
 
-_WALKS_KEPT = 16
+_WALKS_KEPT = 64
 # Each statement may touch all the variables that overlap others, as in COMMON with many layouts.
 _MOST_OVERLAPPING = 8
 
@@ -19,8 +19,8 @@ _MOST_OVERLAPPING = 8
 class Sharpening:
     """Walks a procedure for a place, or for a variable of known extent that it writes in parts."""
 
-    def __init__(self, nests: Nests, store: Store) -> None:
-        self._nests, self._store = nests, store
+    def __init__(self, nests: Nests, store: Store, *, fills: bool) -> None:
+        self._nests, self._store, self._fills = nests, store, fills
         self.fillable = cache(self._find_fillable)
         """The variables of known extent that a procedure writes parts of."""
         # A walk is large, so only what summaries need of it is kept for good.
@@ -76,6 +76,8 @@ class Sharpening:
         return filling.is_exposed(variable), is_written, exits
 
     def _find_fillable(self, name: str) -> tuple[Variable, ...]:
+        if not self._fills:
+            return ()
         graph, procedure = self._store.graphs[name], self._nests.program.procedures[name]
         written = {
             one: None

@@ -8,6 +8,7 @@ from aliasflow.cfg import Exit, Variable, references_read
 from aliasflow.cfg.limits import over_limit
 from aliasflow.conditions import UNALIASED, Aliasing, Condition
 from aliasflow.reach import Answer, Definition, Summary
+from aliasflow.reach.queries.alias_query import alias_query
 from aliasflow.report.explorer.statements import ON_RETURN, Fact, Numbering, Statements
 from aliasflow.report.text import printable
 
@@ -45,6 +46,10 @@ class Chains:
     def differences(self, aliasing: Aliasing) -> Differences:
         """The answers that change under an aliasing."""
         on = cache(partial(self._condition, aliasing))
+        queries, engine = self._statements.tracked.queries, self._flow.analysis.engine
+        queries.prepare(
+            alias_query(engine, queries.scope, name, on(name)) for name in self._summarised
+        )
         uses = enumerate(self._statements.uses)
         sees = ((at, self._seen(use, on(use[1]))) for at, use in uses if on(use[1]))
         summaries = (
