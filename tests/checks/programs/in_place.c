@@ -65,3 +65,6 @@ int use(char *p, char **base) {
 jmp_buf mark;
 int fail(void) { longjmp(mark, 1); }
 int use(void) { return fail(); }
+// === a cast to void neither needs a value nor wastes one
+struct pair { int first, second; };
+void use(int k) { int unset, spare = k + 1; struct pair p; (void)unset; (void)spare; (void)p.first; }

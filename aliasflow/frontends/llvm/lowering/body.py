@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, cast
 
 from aliasflow.cfg import (
     NEXT,
@@ -10,6 +10,7 @@ from aliasflow.cfg import (
     Assign,
     Expression,
     Mark,
+    Part,
     Primitive,
     Reference,
     Role,
@@ -17,6 +18,7 @@ from aliasflow.cfg import (
 )
 from aliasflow.cfg.assembler import Destination
 from aliasflow.cfg.blocks import primitive_fields
+from aliasflow.cfg.expressions import shape_of_reference
 from aliasflow.frontends.llvm.frames import FunctionFrame
 from aliasflow.frontends.llvm.lowering.terms import SsaValue, applied, is_opaque, opaque
 from aliasflow.frontends.llvm.lowering.variables import GlobalVariables, LocalVariables
@@ -59,7 +61,13 @@ class FunctionBody:
     def give(self, name: str, value: SsaValue) -> None:
         """Note the value of an instruction. One that nothing uses is still read."""
         if not self._left[name]:
-            self.primitive(value.leaves)
+            # `(void)x` needs no value in `x`.
+            self.primitive(
+                one
+                if isinstance(one, Part) and one.aspect
+                else cast("Part", shape_of_reference(one))
+                for one in value.leaves
+            )
             return
         self.values[name] = value
         if value.size > _DEEPEST or len(value.leaves) > _MOST_LEAVES:
