@@ -17,7 +17,8 @@ def hangs_on_a_switch(search: AccessSearch, chain: Sequence[AccessSite]) -> bool
             graph = search.source.graph(callee.name)
             for index, block in enumerate(callee.blocks):
                 is_switch = isinstance(block, Branch) and not switches.isdisjoint(block.uses)
-                if is_switch and _decides(graph, index, inner.block):
+                runs = is_switch and (outer.inner is None or search.can_run(outer.inner[0], index))
+                if runs and _decides(graph, index, inner.block):
                     return True
     return False
 

@@ -210,3 +210,22 @@ subroutine s(n, h)
   return
 9 stop 1
 end
+! === a test of a string that cannot run decides nothing
+subroutine store(text, unless)
+  character(*) text
+  character(*), optional :: unless
+  if (present(unless)) then
+    if (unless == 'x') return
+  end if
+  print *, text
+end
+subroutine s
+  interface
+    subroutine store(text, unless)
+      character(*) text
+      character(*), optional :: unless
+    end
+  end interface
+  character(9) line
+  call store(line) ! expect unset-use
+end
