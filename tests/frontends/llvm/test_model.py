@@ -19,6 +19,8 @@ HEADER = """
 #include <string.h>
 typedef int quad __attribute__((vector_size(16)));
 int *kept;
+unsigned shared;
+static int is_small(unsigned x) { return x < 5; }
 jmp_buf mark;
 void unknown(void);
 static void set(int *p) { *p = 1; }
@@ -53,8 +55,26 @@ BODIES = {
     "if (n > 0 && (int)(n + 1u) < 0) { a[0] = 1; n = b[0]; }": ("dp", False),
     "int k = n + 1u; if (k < n) { a[0] = 1; n = b[0]; }": ("dp", False),
     "for (unsigned i = 0; i < 4; i++) a[i] = b[i];": ("d", True),
+    "for (size_t i = 0; i < 4; i++) { size_t k = 2 * i + 1; a[k] = b[k]; }": ("p", True),
     "((char *)a)[0] = 1; n = b[1];": ("dp", True),
 }
+
+# Each leaves `if (...)` open, with a test that holds on some input only because a value wraps.
+WRAPPING = [
+    "unsigned x = 0x7fffffff; x += 1; if (x == 0x80000000u)",
+    "unsigned x = n + 0x80000000u; x += 0x80000000u; if (x == n)",
+    "unsigned x = n * 65536u; x *= 65536u; if (n == 1 && x == 0)",
+    "unsigned x = n; x = x + x + x; if (n > 5 && x < 5)",
+    "unsigned x = n; x = x + x; if (n > 5 && (int)x / 2 < 0)",
+    "unsigned x = n; if (n > 5 && is_small(x * 4))",
+    "unsigned x = n; shared = x * 4; if (n > 5 && shared < 5)",
+    "unsigned x = n; int hit = 0; switch (x * 4) { case 0: hit = 1; } if (n > 5 && hit)",
+    "size_t x = n; x <<= 30; x <<= 30; if (n == 16 && x == 0)",
+    "unsigned x = 1; while (x != 0) x++; if (b[1])",
+    "unsigned x = -1; while (x > 0) x--; if (b[1])",
+    "for (unsigned x = 0; x < 0xffffffff; x++) n = 0; if (b[1])",
+]
+BODIES |= {f"{test} {{ a[0] = 1; n = b[0]; }}": ("dp", False) for test in WRAPPING}
 
 
 @cache

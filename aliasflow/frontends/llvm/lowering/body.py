@@ -22,6 +22,7 @@ from aliasflow.cfg.expressions import shape_of_reference
 from aliasflow.frontends.llvm.frames import FunctionFrame
 from aliasflow.frontends.llvm.lowering.terms import SsaValue, applied, is_opaque, opaque
 from aliasflow.frontends.llvm.lowering.variables import GlobalVariables, LocalVariables
+from aliasflow.frontends.llvm.lowering.wrapping import Wrapping
 from aliasflow.frontends.llvm.pointers import PointsTo
 from aliasflow.frontends.llvm.syntax.instructions import parse_instruction
 from aliasflow.frontends.llvm.syntax.text import IrValue
@@ -39,7 +40,7 @@ class FunctionBody:
     def __init__(self, frame: FunctionFrame, points: PointsTo, globals: GlobalVariables) -> None:
         self.frame, self.points, self.globals, self.module = frame, points, globals, frame.module
         self.variables, self.code = LocalVariables(frame, points, globals), Assembler()
-        self.position = frame.definition.position
+        self.position, self.wrapping = frame.definition.position, Wrapping(frame)
         self.marks = {label: Mark() for label in frame.labels}
         self.overlaps: list[tuple[Variable, Variable]] = []
         self.values: dict[str, SsaValue] = dict.fromkeys((*frame.pointers, *frame.objects), _START)
@@ -57,6 +58,11 @@ class FunctionBody:
         if self._left[name] <= 0:
             self._waiting.pop(name, None)
         return self.values.get(name) or SsaValue()
+
+    def as_number(self, operand: IrValue, value: SsaValue) -> Expression:
+        """Its value for other functions to rely on: opaque, unless it is an exact integer."""
+        is_exact = operand.type[0] == "i" and not self.wrapping.is_doubtful(operand)
+        return (value if is_exact else opaque(value)).expression
 
     def give(self, name: str, value: SsaValue) -> None:
         """Note the value of an instruction. One that nothing uses is still read."""

@@ -211,10 +211,7 @@ class Calls:
             if is_pointer(parameter.type):
                 arguments.append(self._argument(self._memory.pointer(operand), operand, reads))
             else:
-                value = body.take(operand)
-                arguments.append(
-                    value.expression if operand.type[0] == "i" else opaque(value).expression
-                )
+                arguments.append(body.as_number(operand, body.take(operand)))
         reads += (
             leaf
             for extra in call.operands[len(function.parameters) :]

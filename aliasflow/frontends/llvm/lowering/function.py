@@ -125,14 +125,16 @@ class FunctionLowering:
         opcode, type, operands, _, flags = instruction[:5]
         if opcode == "icmp" and is_pointer(operands[0].type):
             return self._compared_pointers(flags.split()[-1], *operands)
-        values = list(map(self._body.take, operands))
+        values, wrapping = list(map(self._body.take, operands)), self._body.wrapping
         bits = integer_bits(operands[0].type) if operands else 0
         if opcode == "icmp" and bits > 1 and not all(map(terms.is_opaque, values)):
             predicate = flags.split()[-1]
-            if predicate[0] == "s" and any(one.wraps for one in values):
+            if wrapping.spoils(predicate, *operands):
                 return opaque(*values)
             exact = terms.comparison(predicate, values[0].expression, values[1].expression)
-            return computed(exact, *values)._replace(wraps=False)
+            return computed(exact, *values)
+        if opcode in ("sdiv", "srem") and any(map(wrapping.is_doubtful, operands)):
+            return opaque(*values)
         if opcode in BINARY_OPCODES and bits:
             return terms.arithmetic(opcode, flags, bits, *values)
         if opcode in ("zext", "sext", "trunc") and bits:
@@ -234,6 +236,7 @@ class FunctionLowering:
             and not terms.is_opaque(values[0])
             and 1 < len(targets) <= _MOST_CASES_TESTED
             and instruction.operands[0].type != "i1"
+            and not body.wrapping.spoils("eq", *instruction.operands)
         ):
             for case, target in zip(values[1:], targets[1:], strict=True):
                 self._code.add(
@@ -248,10 +251,7 @@ class FunctionLowering:
             returned = body.points.bases(instruction.operands[0])
             fresh = (base for base in returned if base.origin in body.points.fresh)
             body.primitive(self._memory.anywhere(frozenset(fresh)))
-            is_exact = instruction.operands[0].type[0] == "i"
-            body.assign(
-                body.variables.result, (values[0] if is_exact else opaque(values[0])).expression
-            )
+            body.assign(body.variables.result, body.as_number(instruction.operands[0], values[0]))
             self._code.jump(RETURN, body.position)
         else:
             ends = {"ret": RETURN, "unreachable": STOP}.get(opcode, UNWIND)

@@ -24,7 +24,7 @@ from aliasflow.frontends.llvm.lowering.terms import SsaValue, applied, opaque
 from aliasflow.frontends.llvm.pointers import HEAP, NO_OBJECT, Base, Bases
 from aliasflow.frontends.llvm.syntax.instructions import Instruction
 from aliasflow.frontends.llvm.syntax.text import IrValue
-from aliasflow.frontends.llvm.syntax.types import integer_bits, is_pointer
+from aliasflow.frontends.llvm.syntax.types import is_pointer
 
 _BLANK = re.compile(r"null|zeroinitializer|-?0\.0+e\+00")
 
@@ -180,8 +180,7 @@ class MemoryAccesses:
             return body.kept(value) if load.flags else value
         value = SsaValue(variable, (variable,), frozenset([variable])) if variable else SsaValue()
         if not is_pointer(load.type):
-            wraps = _is_unsigned(variable) and integer_bits(load.type) >= 32
-            return value._replace(wraps=wraps) if load.type[0] == "i" else opaque(value)
+            return value if load.type[0] == "i" else opaque(value)
         if name in self._parameters and len(self._frame.stores[name]) == 1:
             self.unchanged[load.result] = body.variables.named[self._parameters[name]]
         offset = self._offset_of(name) if name in self._frame.variables else None
@@ -213,9 +212,8 @@ class MemoryAccesses:
             return
         if variable is not None and self._parameters.get(name) != given.value:
             body.before_writing(None if variable.owner is None else variable)
-            is_signed = variable.type != "value" and not _is_unsigned(variable)
-            is_exact = given.type[0] == "i" and not (value.wraps and is_signed)
-            expression = (value if is_exact else opaque(value)).expression
+            is_local = name in self._frame.variables and given.type[0] == "i"
+            expression = value.expression if is_local else body.as_number(given, value)
             is_blank = _BLANK.fullmatch(given.value) is not None or (
                 variable.type == "unsigned _Bool" and isinstance(expression, int)
             )
@@ -242,7 +240,3 @@ class MemoryAccesses:
         elif isinstance(holder := self._offset_of(name), Variable):
             self._body.before_writing(holder)
             self._body.assign(holder, Operation(OPAQUE) if offset is None else offset)
-
-
-def _is_unsigned(variable: Variable | None) -> bool:
-    return variable is not None and str(variable.type).startswith("unsigned")

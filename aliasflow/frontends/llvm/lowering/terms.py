@@ -29,8 +29,6 @@ class SsaValue(NamedTuple):
     """How many operations deep it is."""
     loaded: int | None = None
     """If it is just the contents of its first leaf, how many bytes those are."""
-    wraps: bool = False
-    """It comes of unsigned arithmetic, so its expression may be past the greatest signed value."""
 
 
 def opaque(*values: SsaValue) -> SsaValue:
@@ -50,8 +48,7 @@ def computed(expression: Expression, *values: SsaValue) -> SsaValue:
     if isinstance(expression, int):
         return opaque(*values)
     whole = opaque(*values)
-    size, wraps = 1 + max(one.size for one in values), any(one.wraps for one in values)
-    return whole._replace(expression=expression, size=size, wraps=wraps)
+    return whole._replace(expression=expression, size=1 + max(one.size for one in values))
 
 
 def is_opaque(value: SsaValue) -> bool:
@@ -105,8 +102,6 @@ def arithmetic(opcode: str, flags: str, bits: int, left: SsaValue, right: SsaVal
         and bits < 64
     ):
         return opaque(left, right)  # a hash overflows on purpose
-    elif "nsw" not in flags and opcode in ("add", "sub", "mul"):
-        return computed(exact, left, right)._replace(wraps=True)
     return computed(exact, left, right)
 
 
