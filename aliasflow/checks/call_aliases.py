@@ -19,9 +19,9 @@ from aliasflow.cfg import (
     subscripts_of,
     variables_read,
 )
-from aliasflow.checks.reaching_parts import extent_of, part_reached
+from aliasflow.checks.reaching_parts import extent_within, part_reached
 from aliasflow.checks.switches import hangs_on_a_switch
-from aliasflow.conditions import Aliasing, Binding, Overlap, laid_out_alike, polynomial, references
+from aliasflow.conditions import Aliasing, Binding, Overlap, polynomial, references
 from aliasflow.dataflow import (
     Access,
     AccessSite,
@@ -265,10 +265,10 @@ class CallAliases:
     ) -> dict[tuple[Variable, Access], Overlap]:
         """If one name is the whole and the other a part, how each access of the whole meets it."""
         for whole, formal in (names, names[::-1]):
-            actual, part = passed.get(whole, whole), passed.get(formal)
-            if not isinstance(part, Part) or part.variable is not actual:
-                continue
-            if (extent := extent_of(part, formal)) and laid_out_alike(whole, part.variable):
+            part = passed.get(formal)
+            if isinstance(part, Part) and (
+                extent := extent_within(part, formal, passed.get(whole, whole), whole)
+            ):
                 return {
                     (whole, access): part_reached(self._search, context, whole, access, extent)
                     for access in Access

@@ -3,14 +3,20 @@
 from collections.abc import Iterator, Sequence
 
 from aliasflow.cfg import (
+    Assign,
     Block,
     Call,
+    Expression,
     Part,
+    Procedure,
+    Reference,
+    Section,
     Selector,
     Variable,
     base_of,
     references_read,
     references_written,
+    variables_read,
 )
 from aliasflow.conditions import Overlap, laid_out_alike
 from aliasflow.dataflow import (
@@ -31,7 +37,7 @@ def part_reached(
 ) -> Overlap:
     """How a procedure's accesses of a whole meet one part, by components and constant subscripts.
 
-    Any other subscript is taken to meet the part, as the loops over an array do.
+    A section meets it too, and so does a subscript that a loop steps or a caller gives.
     """
     program = search.program
     overlaps = {Overlap.APART}
@@ -47,14 +53,16 @@ def part_reached(
             block = procedure.blocks[site.block]
             if site.inner is None:
                 overlaps.update(
-                    _compare(mention, part) for mention in _mentions(block, site, access)
+                    _compare(procedure, one, part) for one in _mentions(block, site, access)
                 )
                 continue
             callee, formal = program.procedures[site.inner[0].name], site.inner[1]
             assert isinstance(block, Call)
             argument = dict(zip(callee.formals, block.arguments, strict=True)).get(formal)
             if isinstance(argument, Part):
-                overlaps.add(_compare(Part(variable, extent_of(argument, formal)), part))
+                overlaps.add(
+                    _compare(procedure, Part(variable, _extent_of(argument, formal)), part)
+                )
             else:
                 yield callee.name, formal
 
@@ -62,7 +70,21 @@ def part_reached(
     return min(overlaps, key=list(Overlap).index)
 
 
-def extent_of(argument: Part, formal: Variable) -> tuple[Selector, ...]:
+def extent_within(
+    argument: Part, formal: Variable, outer: Reference, whole: Variable
+) -> tuple[Selector, ...]:
+    """The selectors of one formal's storage in a `whole` that is given `outer`, if it is within."""
+    extent = _extent_of(argument, formal)
+    if base_of(outer) is not argument.variable:
+        return ()
+    if isinstance(outer, Variable):
+        return extent if laid_out_alike(whole, outer) else ()
+    depth = len(outer.selectors)
+    is_within = depth and not whole.shape and extent[:depth] == outer.selectors
+    return extent[depth:] if is_within else ()
+
+
+def _extent_of(argument: Part, formal: Variable) -> tuple[Selector, ...]:
     """The selectors of all that a formal may cover. An array runs on from its first element."""
     selectors = argument.selectors
     runs_on = formal.shape and selectors and not isinstance(selectors[-1], str)
@@ -77,17 +99,30 @@ def _mentions(block: Block, site: AccessSite, access: Access) -> list[Variable |
     return [one for one in references if base_of(one) is site.variable] or [site.variable]
 
 
-def _compare(reference: Variable | Part, part: Sequence[Selector]) -> Overlap:
-    if isinstance(reference, Variable):
-        # An operation that is not modelled keeps only the variables that it reads, not their parts.
-        return Overlap.UNKNOWN if part and isinstance(part[0], str) else Overlap.OVERLAPPING
-    for one, other in zip(reference.selectors, part, strict=False):
+def _compare(procedure: Procedure, reference: Variable | Part, part: Sequence[Selector]) -> Overlap:
+    selectors = () if isinstance(reference, Variable) else reference.selectors
+    # An operation that is not modelled keeps only the variables that it reads, not their parts.
+    is_vague = not selectors and part and isinstance(part[0], str)
+    overlap = Overlap.UNKNOWN if is_vague else Overlap.OVERLAPPING
+    for one, other in zip(selectors, part, strict=False):
         if isinstance(one, str) or isinstance(other, str):
             if one != other:
                 return Overlap.APART if type(one) is type(other) else Overlap.UNKNOWN
-        elif len(one) == len(other) and any(
-            isinstance(mine, int) and isinstance(theirs, int) and mine != theirs
-            for mine, theirs in zip(one, other, strict=True)
-        ):
-            return Overlap.APART
-    return Overlap.OVERLAPPING
+            continue
+        for mine, theirs in zip(one, other, strict=True) if len(one) == len(other) else ():
+            if isinstance(mine, int) and isinstance(theirs, int):
+                if mine != theirs:
+                    return Overlap.APART
+            elif not (isinstance(theirs, Section) or _may_sweep(procedure, mine)):
+                overlap = Overlap.UNKNOWN
+    return overlap
+
+
+def _may_sweep(procedure: Procedure, subscript: Expression | Section) -> bool:
+    if isinstance(subscript, int | Section):
+        return True
+    read = variables_read(subscript)
+    steps = (at for at in procedure.blocks if isinstance(at, Assign) and at.destination in read)
+    return any(one in procedure.formals for one in read) or any(
+        step.destination in step.uses for step in steps
+    )

@@ -18,7 +18,7 @@ def hangs_on_a_switch(search: AccessSearch, chain: Sequence[AccessSite]) -> bool
             for index, block in enumerate(callee.blocks):
                 is_switch = isinstance(block, Branch) and not switches.isdisjoint(block.uses)
                 runs = is_switch and (outer.inner is None or search.can_run(outer.inner[0], index))
-                if runs and _decides(graph, index, inner.block):
+                if runs and decides(graph, index, inner.block):
                     return True
     return False
 
@@ -32,7 +32,7 @@ def _switches(call: Call, callee: Procedure) -> Iterator[Variable]:
             yield formal
 
 
-def _decides(graph: FlowGraph, test: int, block: int) -> bool:
+def decides(graph: FlowGraph, test: int, block: int) -> bool:
     """Whether only some ways out of a test lead on to a block, before the test runs again."""
 
     def onward(node: int) -> Sequence[int]:

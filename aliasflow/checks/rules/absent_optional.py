@@ -33,6 +33,7 @@ from aliasflow.cfg import (
 from aliasflow.checks.evidence import Evidence
 from aliasflow.checks.explain.traces import declaration, path_steps, step_at
 from aliasflow.checks.findings import Finding, Rule, Severity, Step
+from aliasflow.checks.switches import decides
 from aliasflow.dataflow import CallContext, FlowGraph, PathQuery
 from aliasflow.fixpoint import closure
 
@@ -92,9 +93,21 @@ class _Absences:
             tests = (
                 procedure.blocks[at] for at in path if isinstance(procedure.blocks[at], Branch)
             )
-            if path and all(unknown.isdisjoint(test.uses) for test in tests):
+            is_known = all(unknown.isdisjoint(test.uses) for test in tests)
+            if path and is_known and not self._hangs_on_a_companion(context, path):
                 return calls, path
         return None
+
+    def _hangs_on_a_companion(self, context: CallContext, path: list[int]) -> bool:
+        """Whether a use needs another argument that the call may leave out, or not allocate."""
+        graph = self._search.source.graph(context.name)
+        runs = self._search.feasibility.pruned(context).successors
+        return any(
+            len(runs.get(at, ())) > 1
+            and any(asked_about(graph.procedure.blocks[at], "present"))
+            and decides(graph, at, path[-1])
+            for at in path[:-1]
+        )
 
     def _path(self, context: CallContext, goals: set[int]) -> list[int]:
         errors = self._errors(context.name)

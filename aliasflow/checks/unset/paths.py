@@ -1,13 +1,14 @@
 """The reads and the returns that find a variable unset, each with a path that can be taken."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import cache, partial
 from typing import Any
 
-from aliasflow.cfg import RETURN, Branch, Expression, Operation, Procedure, Variable, variables_read
+from aliasflow.cfg import RETURN, Procedure, Variable
 from aliasflow.checks.explain.traces import access_steps, path_steps, step_at
 from aliasflow.checks.explain.unset import UnsetTrace
 from aliasflow.checks.switches import hangs_on_a_switch
+from aliasflow.checks.unset.empty_arrays import is_empty, run_only_if_empty, skipping_if_empty
 from aliasflow.checks.unset.error_paths import ErrorPaths
 from aliasflow.checks.unset.subject import Subject
 from aliasflow.dataflow import (
@@ -25,8 +26,6 @@ from aliasflow.reach import Analysis
 # A path is followed so many calls down. Below that, a callee that may set a variable does.
 _DEEPEST_CALL = 8
 _SET, _UNSET = 0, 1
-_AT_MOST_ZERO = (("==", 0), ("<=", 0), ("<", 0), ("<", 1))
-_ABOVE_ZERO = (("!=", 0), (">", 0), (">=", 0), (">=", 1))
 
 
 class UnsetPaths:
@@ -36,6 +35,7 @@ class UnsetPaths:
         self._analysis, self._search = analysis, search
         self.summaries = MaybeUnset(search.source)
         self.errors = cache(lambda name: ErrorPaths(search.source.graph(name)))
+        self._degenerate = cache(lambda name: run_only_if_empty(search.source.graph(name)))
         self.subject = cache(partial(Subject, search, self.summaries))
         self.read = cache(self._first_read)
         self._returns = cache(self._path_to_return)
@@ -62,7 +62,7 @@ class UnsetPaths:
             if (
                 is_return
                 and variable in unset[exit_name]
-                and not _is_empty(variable)
+                and not is_empty(variable)
                 and (path := self._returns(CallContext(name), variable, exit_name, ordinary))
             ):
                 end = step_at(procedure, path[-2], f"'{name}' returns with '{variable.name}' unset")
@@ -76,7 +76,7 @@ class UnsetPaths:
         procedure = subject.graph.procedure
         end = len(procedure.blocks) + procedure.exits.index(exit_name)
         barred = self.errors(context.name).edges(variable, subject.setters) if ordinary else set()
-        barred.update(_skipping_if_empty(subject))
+        barred.update(skipping_if_empty(subject))
         return self._path(context, subject, partial(_is_at, end), barred)
 
     def _first_read(
@@ -84,7 +84,7 @@ class UnsetPaths:
     ) -> UnsetTrace | None:
         """The first read that finds a variable unset: `always` when first run, or on some path."""
         is_tracked = not allocated and variable is variable.whole
-        if _is_empty(variable) or (is_tracked and variable not in self.summaries[name].read):
+        if is_empty(variable) or (is_tracked and variable not in self.summaries[name].read):
             return None
         subject, context = self.subject(name, variable, allocated), CallContext(name)
         reads: dict[int, list[UnsetRead]] = {}
@@ -115,7 +115,7 @@ class UnsetPaths:
             at for at in reads if always and any(one.certain or not one.inner for one in reads[at])
         ]
         if not (path := [block for block in sure if is_read(block, None)]) and reads:
-            barred = set(_skipping_if_empty(subject))
+            barred = set(skipping_if_empty(subject))
             barred.update((at, to) for at in reads for to in subject.graph.successors(at) if always)
             in_doubt = not always and not variable.whole.is_output
             path = self._path(context, subject, is_read, barred, in_doubt=in_doubt)
@@ -157,6 +157,8 @@ class UnsetPaths:
     def _finds_unset(
         self, context: CallContext, subject: Subject, read: UnsetRead, always: bool
     ) -> bool:
+        if read.block in self._degenerate(context.name):
+            return False
         if read.certain:
             return True
         if always or not subject.variable.is_scalar:
@@ -246,45 +248,3 @@ def _finalizes_on_entry(subject: Subject, read: UnsetRead) -> bool:
     procedure = subject.graph.procedure
     is_on_entry = procedure.blocks[read.block].position == procedure.position
     return is_on_entry and read.inner is not None and procedure.position.line > 0
-
-
-def _is_empty(variable: Variable) -> bool:
-    """Whether it has no elements or no characters, and so is always defined."""
-    return variable.length == 0 or any(
-        isinstance(lower, int) and isinstance(upper, int) and upper < lower
-        for lower, upper, _ in variable.shape
-    )
-
-
-def _skipping_if_empty(subject: Subject) -> Iterable[tuple[int, int]]:
-    """The edges by which a test of an array's size may pass over all that sets it."""
-    graph, array = subject.graph, subject.variable.whole
-    if not array.shape:
-        return
-    sizes = set(
-        variables_read(*(end for axis in array.shape for end in axis[:2] if end is not None))
-    )
-    is_sized = all(axis.upper is not None for axis in array.shape)
-    for index in graph.reachable():
-        block = graph.procedure.blocks[index]
-        if isinstance(block, Branch):
-            for to, truth in zip(graph.successors(index), (True, False), strict=False):
-                if _is_nonpositive(block.test, truth, sizes if is_sized else None):
-                    yield index, to
-
-
-def _is_nonpositive(test: Expression, truth: bool, sizes: Collection[Variable] | None) -> bool:
-    """Whether a test may have come out so because one of some sizes, or else any, is below 1."""
-    if not isinstance(test, Operation):
-        return False
-    if test.operator in ("and", "or", "not"):
-        return any(
-            _is_nonpositive(term, truth != (test.operator == "not"), sizes)
-            for term in test.operands
-        )
-    if (test.operator, *test.operands[1:]) not in (_AT_MOST_ZERO if truth else _ABOVE_ZERO):
-        return False
-    read = variables_read(test.operands[0])
-    return all(one.type != "logical" for one in read) and (
-        sizes is None or all(one in sizes for one in read)
-    )

@@ -477,3 +477,60 @@ subroutine p(s)
   call put(s, s) ! expect alias-hazard
   call get(s, s) ! expect alias-hazard
 end
+! === a record and its component, where the callee keeps to other components
+module m
+  type inner
+    real, allocatable :: rates(:), saved(:)
+  end type
+  type outer
+    type(inner) state
+  end type
+contains
+  subroutine copy(state, rates)
+    type(inner), intent(inout) :: state
+    real, allocatable, intent(out) :: rates(:)
+    rates = state%saved
+    state%saved(1) = 0
+  end
+  subroutine again(state, rates)
+    type(inner), intent(in) :: state
+    real rates(:)
+    rates(1) = 0
+    print *, state%rates(1)
+  end
+  subroutine s(state, all)
+    type(inner) state
+    type(outer) all
+    call copy(state, state%rates) ! expect alias-possible
+    call copy(all%state, all%state%rates) ! expect alias-possible
+    call again(all%state, all%state%rates) ! expect alias-hazard
+  end
+end
+! === an element that a table picks is not known to be the one that is passed
+module m
+  type cell
+    real value
+  end type
+  type store
+    type(cell) cells(9)
+  end type
+  integer, parameter :: table(2) = [3, 4]
+contains
+  subroutine pick(all, depth)
+    type(store) all
+    depth = 1
+    print *, all%cells(table(2))%value
+  end
+  subroutine sweep(all, depth)
+    type(store) all
+    depth = 1
+    do i = 1, 9
+      print *, all%cells(i)%value
+    end do
+  end
+  subroutine s(all)
+    type(store) all
+    call pick(all, all%cells(3)%value) ! expect alias-possible
+    call sweep(all, all%cells(3)%value) ! expect alias-hazard
+  end
+end

@@ -229,3 +229,39 @@ subroutine s
   character(9) line
   call store(line) ! expect unset-use
 end
+! === a callee reads its output only if another array is empty
+module m
+contains
+  subroutine product(a, c)
+    real a(:), c(:)
+    k = size(a)
+    if (k == 0) then
+      c = c * 0
+      return
+    end if
+    c = a(1)
+  end
+  subroutine s(a)
+    real a(3), c(3)
+    call product(a, c)
+    print *, c
+  end
+end
+! === an argument that is left out with an unallocated companion
+module m
+contains
+  subroutine reduce(full, part)
+    real, optional :: full(:), part
+    if (present(full)) part = full(1)
+  end
+  subroutine s(wanted, part)
+    logical wanted
+    real, optional :: part
+    real, allocatable :: full(:)
+    if (present(part)) allocate (full(1), source=1.0)
+    call reduce(full, part)
+  end
+  subroutine t
+    call s(.true.)
+  end
+end

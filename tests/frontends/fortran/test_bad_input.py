@@ -9,6 +9,7 @@ import pytest
 
 from aliasflow import InputError, analyze, load, parse
 from aliasflow.cfg import UNKNOWN, limits
+from aliasflow.checks import safe_aliases
 from aliasflow.frontends.flow import dump
 
 FACTS = sorted(Path(__file__).with_name("facts").glob("*.f*"))
@@ -241,3 +242,13 @@ def test_mutants_are_read_or_refused_cleanly(path):
         except InputError as error:
             assert error.position.line
             assert not error.message.startswith("block "), "the front end made a malformed program"
+
+
+@pytest.mark.parametrize(
+    "declaration", ["REALTYPE, intent(inout) :: a", "REALTYPE a", "FLOATING a"]
+)
+def test_a_type_that_only_a_macro_would_give_may_be_any(declaration):
+    text = f"subroutine s(a, c)\n {declaration}\n double precision c\n a = 1\n print *, c\nend"
+    program = parse(text, "fortran")
+    assert not safe_aliases(analyze(program)["s"]).pair("a", "c").safe
+    assert "cannot read" in program.warnings[0].message

@@ -102,6 +102,12 @@ def opens_or_divides_construct(text: str) -> bool:
     return isinstance(unread_statement("", text).statements[0], Begin | Clause)
 
 
+def begins_action(text: str) -> bool:
+    """Whether a statement that cannot be read begins as an executable one does."""
+    keyword = _KEYWORD.match(text)
+    return "=" in text or (keyword is not None and keyword[0] not in specification.PARSERS)
+
+
 def is_substring(node: Apply) -> bool:
     """Whether its only argument is a range, which no function can be given."""
     return len(node.arguments) == 1 and type(node.arguments[0]) is Triplet

@@ -1,5 +1,6 @@
 """Gathers statements into program units, and refuses a file whose structure is broken."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -25,12 +26,21 @@ from aliasflow.frontends.fortran.syntax.nodes import (
     Unread,
     UnreadableError,
 )
-from aliasflow.frontends.fortran.syntax.statements import Parsed, parse_statement, unread_statement
+from aliasflow.frontends.fortran.syntax.statements import (
+    Parsed,
+    begins_action,
+    parse_statement,
+    unread_statement,
+)
 from aliasflow.frontends.fortran.syntax.units import Line, ProgramUnit, leaves, unread_notice
 from aliasflow.frontends.fortran.text.builds import DIRECTIVE
 from aliasflow.frontends.fortran.text.forms import SourceStatement, unmasked
 
 _ENDED_BY = {"while": "do", "concurrent": "do", "selecttype": "select"}
+# Without its blanks, `REALTYPE x` would declare `typex`.
+_MACRO_TYPE = re.compile(
+    r"\s*(?:real|integer|logical|complex|character|byte)\w+(?:\s+[a-z]|.*::)", re.IGNORECASE
+)
 _SHARING_STORAGE = ("common", "equivalence", "save", "data")
 _MODULES = ("module", "submodule")
 
@@ -152,13 +162,15 @@ class UnitBuilder:
     def _parse(self, position: Position, spaced: str, text: str, top: _Open | None) -> Parsed:
         try:
             parsed = parse_statement(text)
+            if _MACRO_TYPE.match(spaced) and isinstance(parsed.statements[0], Declaration):
+                raise UnreadableError("its type is unknown; if that is a macro, define it with -D")
         except UnreadableError as error:
             self._refuse_header(text, top, position)
             shown = unmasked(" ".join(spaced.split()))
             shown = repr(shown if len(shown) < 50 else shown[:47] + "...")
             if top is None or top.contains or top.in_interface:
                 raise InputError(f"a program unit is expected, not {shown}", position) from None
-            top.scope.incomplete |= text.startswith(_SHARING_STORAGE)
+            top.scope.incomplete |= text.startswith(_SHARING_STORAGE) or _may_declare(text, top)
             self.unread.append(unread_notice(f"{shown}: {error}", position))
             return unread_statement(spaced, text)
         if "function" in text and top and top.unit.body and not top.blocks:
@@ -340,3 +352,9 @@ def _closed(
     names = [name for member in members if isinstance(member, Group) for name in member.members]
     specifics = (*names, *(declarator.name for declarator in listed))
     return [Group("generic", opening.name, specifics)] if opening.name else []
+
+
+def _may_declare(text: str, top: _Open) -> bool:
+    """Whether an unread statement may give a name its type or its shape."""
+    is_early = all(isinstance(one, Unread | Marker) for _, _, one in top.scope.body)
+    return is_early and ("::" in text or not begins_action(text))
