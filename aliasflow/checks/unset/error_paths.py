@@ -9,12 +9,15 @@ from collections.abc import Collection, Iterable, Iterator
 from functools import cache, cached_property
 
 from aliasflow.cfg import (
+    STOP,
     Assign,
     Block,
     Branch,
     Call,
+    Intent,
     Operation,
     Part,
+    Procedure,
     Reference,
     Role,
     Variable,
@@ -23,7 +26,7 @@ from aliasflow.cfg import (
     references_written,
     subexpressions,
 )
-from aliasflow.dataflow import FlowGraph
+from aliasflow.dataflow import EffectSource
 from aliasflow.fixpoint import closure
 
 _FAILURE = "error|(?<![a-z])i?err|err(?![a-z])|abort|fatal|fail|exception"
@@ -39,28 +42,50 @@ _HANDLER = re.compile(
 class ErrorPaths:
     """The signs of an error in one procedure."""
 
-    def __init__(self, graph: FlowGraph) -> None:
+    def __init__(self, source: EffectSource, name: str) -> None:
+        self._source, graph = source, source.graph(name)
         self._graph, self._blocks = graph, graph.procedure.blocks
         self._is_sign = cache(self._find_sign)
 
     def may_stop(self, arc: int) -> bool:
-        """Whether an arc calls something with no source that looks like an error routine."""
+        """Whether an arc calls what looks like an error routine, and may not come back."""
         graph = self._graph
         block, _, _, binding = graph.arcs[arc]
         call = self._blocks[block]
-        if not isinstance(call, Call) or (binding and not binding.callee.external):
+        if not isinstance(call, Call) or any(map(_is_result, call.arguments[-1:])):
             return False
-        if any(_is_result(argument) for argument in call.arguments[-1:]):
+        is_named = any(map(_HANDLER.search, call.callees))
+        has_source = binding is not None and not binding.callee.external
+        if has_source and not is_named:
             return False
-        # Else it must end one arm of a test, and be given a message or nothing.
         run = graph.basic_blocks[graph.basic_block_of[block]]
         before = self._graph.predecessors[run[0]]
         rest = (self._blocks[one] for one in run[run.index(block) + 1 :])
         ends_arm = len(before) == 1 and not any(
             isinstance(one, Assign | Branch | Call) for one in rest
         )
+        if binding and has_source:
+            return ends_arm and self._only_stops(binding.callee)
+        # With another name, it must end one arm of a test, and be given a message or nothing.
         is_told = not call.passed or any(isinstance(one, Operation) for one in call.arguments)
-        return any(map(_HANDLER.search, call.callees)) or (ends_arm and is_told)
+        return is_named or (ends_arm and is_told)
+
+    def _only_stops(self, handler: Procedure) -> bool:
+        """Whether it sets no status, and leads to a stop or to an error routine with no source."""
+        program, written = self._source.program, self._source.mod_refs[handler.name].written
+        if any(formal in written and formal.intent is not Intent.IN for formal in handler.formals):
+            return False
+
+        def handlers(name: str) -> Iterator[str]:
+            calls = program[name].calls if name in program else ()
+            return (one for call in calls for one in call.callees if _HANDLER.search(one))
+
+        return any(
+            name not in program
+            or program[name].external
+            or any(STOP in block.targets for block in program[name].blocks)
+            for name in closure([handler.name], handlers)
+        )
 
     def is_reported(self, path: Iterable[int]) -> bool:
         """Whether some blocks call an error routine."""

@@ -34,7 +34,7 @@ class UnsetPaths:
     def __init__(self, analysis: Analysis, search: AccessSearch) -> None:
         self._analysis, self._search = analysis, search
         self.summaries = MaybeUnset(search.source)
-        self.errors = cache(lambda name: ErrorPaths(search.source.graph(name)))
+        self.errors = cache(partial(ErrorPaths, search.source))
         self._degenerate = cache(lambda name: run_only_if_empty(search.source.graph(name)))
         self.subject = cache(partial(Subject, search, self.summaries))
         self.read = cache(self._first_read)

@@ -265,3 +265,29 @@ contains
     call s(.true.)
   end
 end
+! === statements that only the OpenACC builds have all run, or none does
+subroutine s(x, y)
+  real, intent(out) :: x
+  !$ y = 0
+#ifdef _OPENACC
+  x = 1
+  y = x
+#else
+  x = 2
+  y = x + 1
+#endif
+end
+! === an error routine that ends in one with no source
+subroutine endrun(message)
+  character(*), intent(in) :: message
+  call system_abort(message)
+end
+subroutine s(mode, x)
+  real, intent(out) :: x
+  if (mode == 1) then
+    x = 1
+  else
+    call endrun('no such mode')
+  end if
+  print *, x
+end

@@ -246,7 +246,7 @@ class Directive(NamedTuple):
 
 
 class Guard(NamedTuple):
-    """The next `length` statements are only in the `serial` or `parallel` builds, or in `some`."""
+    """The next `length` statements are only in the `serial` or `parallel` builds, or in some."""
 
     builds: str
     length: int

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from aliasflow.frontends.fortran.syntax.statements import opens_or_divides_construct
 from aliasflow.frontends.fortran.syntax.structure import UnitBuilder
-from aliasflow.frontends.fortran.text.builds import SERIAL, Variant
+from aliasflow.frontends.fortran.text.builds import SERIAL, Build, Variant
 
 
 def read_variants(variants: Sequence[Variant]) -> UnitBuilder:
@@ -22,9 +22,16 @@ def read_variants(variants: Sequence[Variant]) -> UnitBuilder:
         ):
             builder.take_either(position, label, (text, pending.pop().statement[2]))
         else:
-            builder.take(position, label, text, names.get(builds, "some"))
+            builder.take(position, label, text, names.get(builds, _some(builds, everywhere)))
     builder.finish()
     return builder
+
+
+def _some(builds: frozenset[Build], everywhere: frozenset[Build]) -> str:
+    """A name for a set of builds. Its complement has the same, after `not`."""
+    if SERIAL in builds:
+        return f"not {_some(everywhere - builds, everywhere)}"
+    return str(sorted(map(sorted, builds)))
 
 
 def _are_rivals(*variants: Variant) -> bool:

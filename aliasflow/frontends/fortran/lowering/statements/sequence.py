@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import islice
 
-from aliasflow.cfg import NEXT, STOP, Block, Expression, Mark, Operation, Variable
+from aliasflow.cfg import NEXT, OPAQUE, STOP, Block, Expression, Mark, Operation, Variable
 from aliasflow.cfg.expressions import shape_of_reference
 from aliasflow.frontends.fortran.lowering.array_operations import may_be_aliased, repeat
 from aliasflow.frontends.fortran.lowering.body import Construct, Emitter, Translation
@@ -98,8 +98,10 @@ class _Sequence:
 
     def _is_in(self, builds: str) -> Expression:
         """A test for some builds. One variable decides them all, so that a path takes only one."""
-        if self._build is None or builds == "some":
-            return NOTHING
+        if builds.startswith("not "):
+            return Operation("not", (self._is_in(builds.removeprefix("not ")),))
+        if self._build is None or builds not in ("serial", "parallel"):
+            return Operation(OPAQUE, formula=self._body.translation.formula(builds))
         return Operation(">" if builds == "parallel" else "<=", (self._build, 0))
 
     def _labelled(self, label: str, statement: object) -> None:
