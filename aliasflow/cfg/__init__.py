@@ -49,7 +49,7 @@ from aliasflow.cfg.expressions import (
     subscripts_of,
     variables_read,
 )
-from aliasflow.cfg.gc_pause import gc_paused
+from aliasflow.cfg.gc_pause import collect_young, gc_paused
 from aliasflow.cfg.places import Place, place_in, place_of
 from aliasflow.cfg.procedure import Language, Procedure
 from aliasflow.cfg.program import Program
@@ -108,6 +108,7 @@ __all__ = [
     "all_targets",
     "asked_about",
     "base_of",
+    "collect_young",
     "default_label",
     "expressions_of",
     "from_networkx",

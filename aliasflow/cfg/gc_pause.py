@@ -4,6 +4,8 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_MOST_UNSEEN = 200_000
+
 
 @contextmanager
 def gc_paused() -> Iterator[None]:
@@ -20,3 +22,12 @@ def gc_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def collect_young() -> None:
+    """Free the cycles that a long pause has left, if there may be many. Each object is seen once.
+
+    >>> collect_young()
+    """
+    if gc.get_count()[0] > _MOST_UNSEEN:
+        gc.collect(0)

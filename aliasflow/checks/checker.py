@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from aliasflow.cfg import gc_paused
+from aliasflow.cfg import collect_young, gc_paused
 from aliasflow.checks.evidence import Evidence
 from aliasflow.checks.findings import Finding
 from aliasflow.checks.rules import MODULES, RULES, chosen_rules, maybe_unset_use
@@ -48,6 +48,7 @@ def check(
         finders.append(maybe_unset_use.find_raised)
     findings: dict[object, Finding] = {}
     for done, procedure in enumerate(chosen, start=1):
+        collect_young()
         for finder in () if procedure.external else finders:
             for finding in finder(evidence, procedure):
                 # A statement that several entries share is reported for the first of them.

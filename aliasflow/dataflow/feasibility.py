@@ -73,6 +73,8 @@ class Feasibility:
         self._unlinked = cache(self._find_unlinked)
         self._has_twins = any("~" in name for name in source.program.procedures)
         self._depth = 0
+        self._alike: dict[tuple[int, ...], tuple[int, ...]] = {}
+        """One copy of each list of successors, since all contexts are kept."""
         self._tested = cache(self._find_tested)
         self._may_stop = cache(self._is_error_routine)
 
@@ -201,7 +203,7 @@ class Feasibility:
             return Pruned({}, {}, None)
         graph, tracked = self._source.graph(context.name), self._trackable(context.name)
         tracked -= {variable for variable, _, _ in context.aliases}
-        successors: dict[int, list[int]] = {}
+        successors: dict[int, tuple[int, ...]] = {}
         at_call: dict[int, Facts] = {}
 
         def flow(number: int, facts: Facts) -> list[tuple[int, Facts]]:
@@ -210,7 +212,8 @@ class Feasibility:
                 if isinstance(graph.procedure.blocks[block], Call):
                     at_call[block] = facts
                 onward = [way[1:] for way in self.ways(graph, block, facts, tracked)]
-                successors[block] = [to for to, _ in onward]
+                following = tuple([to for to, _ in onward])
+                successors[block] = self._alike.setdefault(following, following)
                 if not onward:
                     break
                 facts = onward[0][1]

@@ -19,7 +19,7 @@ from aliasflow.functional.genkill import GenKill
 from aliasflow.functional.routes import Link, Transition
 from aliasflow.functional.views import View
 
-_VIEWS_KEPT = 256
+_VIEWS_KEPT = 64
 
 
 class _Call(NamedTuple):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import cache, partial
 from typing import TypeAlias
 
@@ -17,17 +17,19 @@ from aliasflow.cfg import (
     Procedure,
     Program,
     Variable,
+    collect_young,
 )
 from aliasflow.cfg.expressions import subexpressions, subscripts_of
 from aliasflow.conditions import Aliasing
 from aliasflow.conditions.binding import Binding
 from aliasflow.dataflow import CallContext
+from aliasflow.dataflow.call_context import aliases_context
 from aliasflow.dataflow.effects import Effect
 from aliasflow.dataflow.flow_graph import ANYWHERE, FlowGraph
 from aliasflow.fixpoint import closure
 from aliasflow.functional.routes import Link, Route, Transition, route_of
 from aliasflow.functional.tracking import named_variables, visible_variables
-from aliasflow.functional.views import View
+from aliasflow.functional.views import Partners, View
 from aliasflow.reach import Analysis, ProcedureFlow
 
 AliasingOf: TypeAlias = Callable[[ProcedureFlow], Aliasing]
@@ -91,6 +93,7 @@ class Network:
         self._general = cache(self._general_view)
         self._tailored = cache(self._tailored_view)
         self._by_context: dict[CallContext, View] = {}
+        self._partners: dict[Hashable, Partners] = {}
         self._stopping = frozenset(closure(self._stoppers(), program.call_graph.callers))
         self._pending: list[View] = []
         for procedure in program:
@@ -99,9 +102,11 @@ class Network:
                 self._enter_blind(procedure.name, unknown=is_open)
         self._plain_steps: dict[str, dict[int, list[Transition]]] = {}
         for view in self._pending:
+            collect_young()
             graph = self._engine.graph(view.procedure.name)
             self.routes[view] = route_of(graph, partial(self._steps, view, graph), backward)
-        self._plain_steps.clear()
+        for table in (self._plain_steps, self._by_context, self._partners):
+            table.clear()
         self._tailored.cache_clear()
 
     def _stoppers(self) -> Iterator[str]:
@@ -116,27 +121,29 @@ class Network:
         view = self._general(name)
         self.roots[view] = unknown or self.roots.get(view, False)
 
-    def _view(self, aliasing: Aliasing) -> View:
-        variables = self.variables[aliasing.procedure.name]
-        return View(aliasing, self.program.scope(aliasing.procedure), variables, self._samples)
+    def _context(self, aliasing: Aliasing) -> CallContext:
+        """Equal for two aliasings of a procedure that no analysis can tell apart."""
+        scope, name = self.program.scope(aliasing.procedure), aliasing.procedure.name
+        return aliases_context(aliasing, scope, self.variables[name], self._samples)
 
-    def _admitted(self, view: View) -> View:
-        name = view.procedure.name
-        known = self._by_context.setdefault(view.context, view)
-        if known is view:
-            self.views.setdefault(name, []).append(view)
+    def _view(self, aliasing: Aliasing, context: CallContext) -> View:
+        if context not in self._by_context:
+            scope, variables = self.program.scope(aliasing.procedure), self.variables[context.name]
+            view = View(aliasing, scope, variables, context, self._partners)
+            self._by_context[context] = view
+            self.views.setdefault(context.name, []).append(view)
             self._pending.append(view)
-        return known
+        return self._by_context[context]
 
     def _general_view(self, name: str) -> View:
         """The view that is safe for every call."""
         aliasing = (self._aliasing or ProcedureFlow.any_caller)(self._analysis[name])
-        return self._admitted(self._view(aliasing))
+        return self._view(aliasing, self._context(aliasing))
 
     def _tailored_view(self, name: str, aliasing: Aliasing) -> View:
-        view = self._view(aliasing)
-        if len(self.views.get(name, ())) < _TAILORED_VIEWS or view.context in self._by_context:
-            return self._admitted(view)
+        context = self._context(aliasing)
+        if len(self.views.get(name, ())) < _TAILORED_VIEWS or context in self._by_context:
+            return self._view(aliasing, context)
         return self._general(name)
 
     def _callee_view(self, caller: View, call: Call, name: str) -> View:

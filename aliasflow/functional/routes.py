@@ -104,4 +104,5 @@ def _reversed(route: Route) -> Route:
         for target in targets:
             following[last - target].append(last - source)
     starts, ends = ({name: last - at[name] for name in at} for at in (route.ends, route.starts))
-    return Route([chain[::-1] for chain in route.chains[::-1]], following, starts, ends, True)
+    chains = [tuple(chain[::-1]) for chain in route.chains[::-1]]
+    return Route(chains, list(map(tuple, following)), starts, ends, True)

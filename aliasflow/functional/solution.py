@@ -11,7 +11,7 @@ from warnings import warn
 
 from aliasflow.cfg import ENTRY, RETURN, Block, Exit, InputError, Label, Notice, Procedure, Program
 from aliasflow.cfg.diagnostics import unknown_name
-from aliasflow.cfg.gc_pause import gc_paused
+from aliasflow.cfg.gc_pause import collect_young, gc_paused
 from aliasflow.functional.analyses import ready_framework
 from aliasflow.functional.backward import BackwardEnvironments
 from aliasflow.functional.bit_vectors import BitVectors
@@ -71,6 +71,7 @@ def solve(
     >>> solve(program, "constants")["main"].before("return")
     {a: 1, b: 2, c: 2}
     """
+    collect_young()
     flow = analyze(program) if isinstance(program, Program) else program
     framework = ready_framework(analysis, flow.program) if isinstance(analysis, str) else analysis
     method = method or ("enumerated" if isinstance(framework, Framework) else "closed-form")

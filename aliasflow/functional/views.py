@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from typing import TypeAlias
 
 from aliasflow.cfg import Scope, Variable
 from aliasflow.conditions import Aliasing
-from aliasflow.dataflow.call_context import aliases_context
+from aliasflow.dataflow.call_context import CallContext
 from aliasflow.dataflow.variable_set import NOBODY, VariableSet, common
+
+Partners: TypeAlias = dict[Variable, bool]
 
 
 class View:
@@ -18,15 +21,16 @@ class View:
         aliasing: Aliasing,
         scope: Scope,
         variables: Sequence[Variable],
-        samples: Sequence[Variable],
+        context: CallContext,
+        alike: dict[Hashable, Partners],
     ) -> None:
-        """`samples` are one global of each type. They stand for those that are not followed."""
+        """`alike` has the partners of other views. Overlaps among globals make many the same."""
         self.aliasing = aliasing
         self.procedure = aliasing.procedure
         self.variables = variables
         self.followed = frozenset(variables)
         self.outer = self.followed.difference(self.procedure.variables)
-        self.partners: dict[Variable, dict[Variable, bool]] = {}
+        self.partners: dict[Variable, Partners] = {}
         """The followed variables that may share storage, and whether they certainly are one."""
         self._same: dict[Variable, list[Variable]] = {}
         self._near_globals: set[Variable] = set()
@@ -38,11 +42,9 @@ class View:
             if not scope.outlives(one) and any(map(scope.outlives, scope.overlaps[one]))
         ]
         """The locals that overlap what outlives the procedure. A return may need their values."""
-        self.context = aliases_context(aliasing, scope, variables, samples)
-        """Equal for two views of a procedure that no analysis can tell apart."""
         order = {variable: number for number, variable in enumerate((None, *variables))}
         for one, other, same in sorted(
-            self.context.aliases, key=lambda at: (order[at[0]], order[at[1]])
+            context.aliases, key=lambda at: (order[at[0]], order[at[1]])
         ):
             if other is None:
                 self._near_globals.add(one)
@@ -51,6 +53,8 @@ class View:
                 self.partners.setdefault(variable, {})[partner] = same
                 if same:
                     self._same.setdefault(variable, []).append(partner)
+        for variable, partners in self.partners.items():
+            self.partners[variable] = alike.setdefault((*partners, *partners.values()), partners)
 
     def __repr__(self) -> str:
         return f"<{self.procedure.name} under {self.aliasing}>"
