@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import cache, lru_cache
 
-from aliasflow.cfg import Call, Notice, Place, Procedure, Variable, collect_young, limits
+from aliasflow.cfg import Call, Notice, Place, Procedure, Variable, limits
 from aliasflow.dataflow.effects import Effect
 from aliasflow.dataflow.mod_ref import Access
 from aliasflow.reach.summaries.rows import Row, RowSummary, split
@@ -99,7 +99,6 @@ class Sharpening:
         return tuple([one for one in fillable if not self.has_too_many_places(procedure, one)])
 
     def _walk(self, name: str, variables: tuple[Variable, ...]) -> Filling:
-        collect_young()  # a walk is full of cycles
         filling, nest = Filling(self._nests, name, variables), self._nests.of(name)
         if nest.limit:
             message = f"{name} {nest.limit}, so no loop in it is taken to fill an array"
