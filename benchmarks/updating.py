@@ -1,6 +1,6 @@
 """Replacing a leaf of a program of 2,000 procedures, beside analysing the program afresh.
 
-The edit keeps the leaf's summary.
+One edit keeps the leaf's summary. The other reads one more formal, which its callers must learn.
 
 Usage: python benchmarks/updating.py
 """
@@ -15,6 +15,7 @@ from aliasflow import Program, analyze, parse
 PROCEDURES = 2000
 GLOBALS = "global g0, g1, g2, g3\n"
 LEAF = "proc leaf(x, y)\n local t\n t = x + 1\n y = t\n{}end\n"
+EDITS = {"the same summary": " t = x * 2\n", "one more formal read": " t = y * 2\n"}
 
 
 def procedures() -> Iterator[str]:
@@ -33,13 +34,15 @@ def procedures() -> Iterator[str]:
 
 def main() -> None:
     program = parse(GLOBALS + LEAF.format("") + "\n".join(procedures()))
-    edited = parse(GLOBALS + LEAF.format(" t = y * 2\n"))["leaf"]
     copies = [Program(program, program.globals) for _ in range(3)]
     analysis = analyze(program).solve()
     full = cpu_seconds(lambda: analyze(copies.pop()).solve(), repeats=3)
-    update = cpu_seconds(lambda: analysis.replace(edited).solve(), repeats=3)
-    print(f"solved again: {', '.join(analysis.replace(edited).solved_again)}")
-    print(f"full run: {full * 1000:.0f} ms; update: {update * 1000:.1f} ms, {update / full:.2%}")
+    print(f"full run: {full * 1000:.0f} ms")
+    for kind, statement in EDITS.items():
+        edited = parse(GLOBALS + LEAF.format(statement))["leaf"]
+        update = cpu_seconds(lambda leaf=edited: analysis.replace(leaf).solve(), repeats=3)
+        count = len(analysis.replace(edited).solved_again)
+        print(f"{kind}: {count} solved again in {update * 1000:.1f} ms, {update / full:.2%}")
 
 
 if __name__ == "__main__":
